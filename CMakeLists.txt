@@ -1,0 +1,60 @@
+cmake_minimum_required(VERSION 3.22)
+project(semplan VERSION 0.1.0 LANGUAGES CXX)
+
+option(SEMPLAN_TESTS "Build the tests" OFF)
+option(SEMPLAN_WERROR "Treat warnings as errors" OFF)
+set(SEMPLAN_SANITIZERS "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_package(Boost 1.74 REQUIRED CONFIG)
+find_package(CLI11 2.1 REQUIRED)
+find_package(fmt 8 REQUIRED)
+find_package(nlohmann_json 3.9 REQUIRED)
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-0.1)
+pkg_check_modules(STB REQUIRED IMPORTED_TARGET stb)
+
+# Without fused multiply-adds, a seed gives the same plan whichever processor the build is for.
+add_compile_options(-Wall -Wextra -Wpedantic -ffp-contract=off -fno-math-errno)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12")
+  add_compile_options(-Wno-restrict) # GCC bug 105329: false alarms on joining strings.
+endif()
+if(SEMPLAN_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(SEMPLAN_SANITIZERS)
+  add_compile_options(-fsanitize=${SEMPLAN_SANITIZERS} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${SEMPLAN_SANITIZERS})
+endif()
+
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
+file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.cpp)
+list(REMOVE_ITEM library_sources ${cli_sources})
+
+add_library(semplan STATIC ${library_sources})
+add_library(semplan::semplan ALIAS semplan)
+set_target_properties(semplan PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+target_compile_features(semplan PUBLIC cxx_std_20)
+target_include_directories(semplan PUBLIC include PRIVATE src)
+target_link_libraries(semplan PRIVATE Boost::headers fmt::fmt nlohmann_json::nlohmann_json PkgConfig::STB
+                                      PkgConfig::YAML Threads::Threads)
+
+add_executable(semplan_cli ${cli_sources})
+set_target_properties(semplan_cli PROPERTIES OUTPUT_NAME semplan)
+target_compile_definitions(semplan_cli PRIVATE SEMPLAN_VERSION="${PROJECT_VERSION}")
+target_include_directories(semplan_cli PRIVATE src)
+target_link_libraries(semplan_cli PRIVATE semplan CLI11::CLI11 fmt::fmt)
+
+if(SEMPLAN_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,117 @@
+#include "belief/disc_probability.hpp"
+
+#include <boost/math/quadrature/gauss.hpp>
+#include <boost/math/special_functions/erf.hpp>
+
+namespace semplan {
+namespace {
+
+constexpr double kTail = 6.5;  // Standard deviations; the mass beyond is 4e-11 on each side.
+constexpr double kSqrt2 = std::numbers::sqrt2;
+
+/// One principal axis of the Gaussian, mirrored so that its mean is not negative.
+struct Axis {
+  double mean;
+  double sigma;
+
+  [[nodiscard]] double below(double x) const { return std::erfc((mean - x) / (sigma * kSqrt2)) / 2; }
+  /// The mass within `half` of the origin.
+  [[nodiscard]] double within(double half) const {
+    return below(half) - (mean + half > kTail * sigma ? 0 : below(-half));
+  }
+  [[nodiscard]] double density(double x) const {
+    return std::exp(-square((x - mean) / sigma) / 2) * std::numbers::inv_sqrtpi / (sigma * kSqrt2);
+  }
+};
+
+struct Axes {
+  Axis narrow;
+  Axis wide;
+};
+
+Axes principal_axes(Vec2 offset, const Symmetric& covariance) {
+  const auto [least, greatest] = covariance.eigenvalues();
+  const Vec2 major = covariance.major_axis();
+  return {{std::abs(cross(major, offset)), std::sqrt(std::max(least, 1e-24 * greatest))},
+          {std::abs(dot(major, offset)), std::sqrt(greatest)}};
+}
+
+/// Sums the strips of the disc across the narrow axis, at x = radius sin(angle), where each strip's mass is known in
+/// closed form. Only the angles at which both factors vary are integrated, so the integrand is smooth on the scale
+/// of the interval however thin or tiny the covariance is.
+double integrate(const Axes& axes, double radius) {
+  const Axis x = axes.narrow;
+  const Axis y = axes.wide;
+  const auto clamped = [&](double length) { return std::clamp(length / radius, -1.0, 1.0); };
+  const double full = std::acos(clamped(y.mean + kTail * y.sigma));  // Strips nearer the middle hold all of y.
+  const double empty = std::acos(std::max(clamped(y.mean - kTail * y.sigma), 0.0));  // Those beyond hold none.
+  const double first = std::asin(clamped(x.mean - kTail * x.sigma));
+  const double last = std::asin(clamped(x.mean + kTail * x.sigma));
+  const auto strip = [&](double angle) {
+    const double half = radius * std::cos(angle);
+    return x.density(radius * std::sin(angle)) * y.within(half) * half;
+  };
+  const auto between = [&](double low, double high) {
+    low = std::max(low, first);
+    high = std::min(high, last);
+    return low < high ? boost::math::quadrature::gauss<double, 30>::integrate(strip, low, high) : 0.0;
+  };
+  const double middle = full > 0 ? x.within(radius * std::sin(full)) : 0;
+  return std::clamp(middle + between(-empty, -full) + between(full, empty), 0.0, 1.0);
+}
+
+}  // namespace
+
+double disc_probability(Vec2 offset, const Symmetric& covariance, double radius) {
+  const double margin = radius - norm(offset);
+  if (square(margin) > square(kTail) * covariance.trace()) return margin > 0 ? 1 : 0;
+  return integrate(principal_axes(offset, covariance), radius);
+}
+
+bool disc_probability_reaches(Vec2 offset, const Symmetric& covariance, double radius, double threshold) {
+  constexpr double kSafety = 1e-7;  // Closer calls go to the integral, so that both functions always agree.
+  const double centre = norm(offset);
+  const double margin = radius - centre;
+  if (square(margin) > square(kTail) * covariance.trace()) return (margin > 0 ? 1 : 0) >= threshold;
+  if (margin <= 0 && threshold > 0.5 + kSafety) return false;
+
+  // The disc lies in a square, and in the half-plane that faces the mean; it holds a rectangle round the mean.
+  const Axes axes = principal_axes(offset, covariance);
+  const auto& [x, y] = axes;
+  if (x.within(radius) * y.within(radius) < threshold - kSafety) return false;
+  if (centre > 0) {
+    const double variance = (square(x.mean * x.sigma) + square(y.mean * y.sigma)) / square(centre);
+    if (Axis{centre, std::sqrt(variance)}.below(radius) < threshold - kSafety) return false;
+  }
+  if (margin > 0) {
+    if (-std::expm1(-square(margin / y.sigma) / 2) > threshold + kSafety) return true;
+    const double half = x.mean + std::min(3 * x.sigma, margin / kSqrt2);
+    if (x.within(half) * y.within(std::sqrt(square(radius) - square(half))) > threshold + kSafety) return true;
+  }
+  return integrate(axes, radius) >= threshold;
+}
+
+double disc_reach(double sigma, double radius, double threshold) {
+  if (threshold >= 0.5) return radius;
+  // The disc lies in a half-plane. It also lies in a slab, and no Gaussian's density at a distance d from its mean
+  // is above 0.242 / d.
+  const double half_plane = sigma * kSqrt2 * boost::math::erfc_inv(2 * threshold);
+  return radius + std::min(half_plane, 2 * radius * 0.242 / threshold);
+}
+
+double isotropic_disc_reach(double sigma, double radius, double threshold) {
+  double low = 0;
+  double high = disc_reach(sigma, radius, threshold);
+  for (int i = 0; i < 8; ++i) {
+    const double middle = (low + high) / 2;
+    (disc_probability_reaches({middle, 0}, Symmetric::isotropic(square(sigma)), radius, threshold) ? low : high) =
+        middle;
+  }
+  return low;
+}
+
+double sufficient_sigma(double offset, double radius, double threshold) {
+  return (radius - offset) / std::sqrt(-2 * std::log1p(-std::min(threshold, 1 - 1e-10)));
+}
+
+}  // namespace semplan

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "belief/symmetric.hpp"
+
+namespace semplan {
+
+/// P(|x| <= radius) for x ~ N(offset, covariance), to better than 1e-7.
+double disc_probability(Vec2 offset, const Symmetric& covariance, double radius);
+
+/// Whether that probability is at least `threshold`. Bounds settle most cases; it integrates only near the threshold.
+bool disc_probability_reaches(Vec2 offset, const Symmetric& covariance, double radius, double threshold);
+
+/// An offset beyond which the probability is below `threshold`, for every covariance whose standard deviations are
+/// all at most `sigma`.
+double disc_reach(double sigma, double radius, double threshold);
+
+/// The offset up to which the probability reaches `threshold` if the covariance is sigma^2 I; 0 if there is none.
+double isotropic_disc_reach(double sigma, double radius, double threshold);
+
+/// A standard deviation small enough for the probability to reach `threshold` at an `offset` below `radius`.
+double sufficient_sigma(double offset, double radius, double threshold);
+
+}  // namespace semplan

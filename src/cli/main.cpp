@@ -1,0 +1,118 @@
+#include <fmt/core.h>
+
+#include <CLI/CLI.hpp>
+#include <charconv>
+#include <map>
+#include <new>
+
+#include "cli/commands.hpp"
+
+namespace semplan::cli {
+namespace {
+
+struct Arguments {
+  std::string mission;
+  std::optional<std::string> plan;
+  std::optional<std::string> output;
+  PlanOptions options;
+  std::string formula;
+  AutomatonFormat format = AutomatonFormat::Json;
+  std::optional<std::string> trace;
+};
+
+/// Adds an option that takes one of some words, and whose default is the value that `target` has now.
+template <class Value>
+void add_choice(CLI::App& app, const std::string& name, Value& target, std::map<std::string, Value> words,
+                const std::string& help) {
+  CLI::Option* option = app.add_option_function<std::string>(
+      name, [&target, words](const std::string& word) { target = words.at(word); }, help);
+  option->check(CLI::IsMember(words));
+  for (const auto& [word, value] : words) {
+    if (value == target) option->default_str(word);
+  }
+}
+
+/// Plain decimal digits: left alone, CLI11 would read "-1" as a huge number and "010" as eight.
+CLI::Validator whole_number() {
+  const auto normalise = [](std::string& text) -> std::string {
+    std::uint64_t value = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+    if (error != std::errc{} || end != text.data() + text.size()) return "write a whole number, 0 or more, not " + text;
+    text = std::to_string(value);
+    return {};
+  };
+  return {normalise, ""};
+}
+
+CLI::App* add_plan(CLI::App& app, Arguments& arguments) {
+  CLI::App* command = app.add_subcommand("plan", "Plan a mission");
+  PlanOptions& options = arguments.options;
+  command->add_option("mission", arguments.mission, "The mission file")->required();
+  command->add_option("-o,--output", arguments.output, "Write the plan file here; - is standard output");
+  command->add_option("--seed", options.seed, "The same seed and iterations give the same plan")
+      ->transform(whole_number())
+      ->capture_default_str();
+  command->add_flag("--first", options.first, "Stop at the first plan");
+  command->add_option("--time-limit", options.time_limit, "Search, and improve the plan, for this many seconds");
+  command->add_option("--iterations", options.iterations, "Search, and improve the plan, for this many iterations")
+      ->transform(whole_number());
+  add_choice(*command, "--planner", options.planner,
+             {{"guided", Planner::guided}, {"paper", Planner::paper}, {"uniform", Planner::uniform}}, "The sampler");
+  command->add_option("--threads", options.threads, "Use at most this many; 0 is one for each core")
+      ->transform(whole_number())
+      ->capture_default_str();
+  command->add_option("--memory-limit", options.memory_limit_mb, "Megabytes for the search tree")
+      ->transform(whole_number())
+      ->capture_default_str();
+  command->add_flag("--freeze-covariances", options.freeze_covariances, "Plan as if sightings taught nothing");
+  return command;
+}
+
+int run(int argc, char** argv) {
+  CLI::App app("Plans missions for robot teams in maps whose objects are uncertain in place and kind.", "semplan");
+  app.set_version_flag("--version", "semplan " SEMPLAN_VERSION);
+  app.require_subcommand(0, 1);
+  Arguments arguments;
+  const CLI::App* plan = add_plan(app, arguments);
+
+  CLI::App* check = app.add_subcommand("check", "Validate a mission, or replay a plan against it");
+  check->add_option("mission", arguments.mission, "The mission file")->required();
+  check->add_option("plan", arguments.plan, "The plan file");
+
+  CLI::App* automaton = app.add_subcommand("automaton", "Print a formula's minimal automaton, or judge a trace");
+  automaton->add_option("formula", arguments.formula, "For example 'F (a & F b)'")->required();
+  add_choice(*automaton, "--format", arguments.format,
+             {{"json", AutomatonFormat::Json}, {"hoa", AutomatonFormat::Hoa}, {"dot", AutomatonFormat::Dot}},
+             "How to print it");
+  automaton->add_option_function<std::string>(
+      "--trace", [&](const std::string& trace) { arguments.trace = trace; },
+      "The names true at each time, as in 'a,b;;c'");
+
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? kDone : kBadInput;
+  }
+  if (plan->parsed()) return plan_command(arguments.mission, arguments.output, arguments.options);
+  if (check->parsed()) return check_command(arguments.mission, arguments.plan);
+  if (automaton->parsed()) {
+    return arguments.trace ? trace_command(arguments.formula, *arguments.trace)
+                           : automaton_command(arguments.formula, arguments.format);
+  }
+  fmt::print(stderr, "{}", app.help());
+  return kBadInput;
+}
+
+}  // namespace
+}  // namespace semplan::cli
+
+int main(int argc, char** argv) {
+  try {
+    return semplan::cli::run(argc, argv);
+  } catch (const std::bad_alloc&) {
+    static_cast<void>(std::fputs("error: out of memory; lower --memory-limit, or use a smaller mission\n", stderr));
+  } catch (const std::exception& error) {
+    static_cast<void>(std::fprintf(stderr, "error: %s\n", error.what()));
+  }
+  return semplan::cli::kBadInput;
+}

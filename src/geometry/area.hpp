@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "geometry/polygon.hpp"
+
+namespace semplan {
+
+/// A part of the plane, built from discs and polygons. It says where a robot may go, or where its goal is.
+struct Area {
+  enum class Kind : std::uint8_t { All, Any, Disc, Outline };
+
+  Kind kind = Kind::All;  ///< With no parts, All is everywhere and Any is nowhere.
+  bool inside = true;     ///< Whether a disc or an outline stands for its inside or its outside.
+  Vec2 centre;
+  double radius = 0;
+  const Polygon* outline = nullptr;
+  std::vector<Area> parts;
+
+  static Area constant(bool everywhere) { return join(everywhere ? Kind::All : Kind::Any, {}); }
+  static Area disc(Vec2 centre, double radius, bool inside);
+  static Area polygon(const Polygon& outline, bool inside);
+  static Area join(Kind kind, std::vector<Area> parts);
+
+  [[nodiscard]] bool is_shape() const { return kind == Kind::Disc || kind == Kind::Outline; }
+  [[nodiscard]] bool is_everywhere() const { return kind == Kind::All && parts.empty(); }
+  [[nodiscard]] bool covers(Vec2 p) const;
+  /// Whether the whole segment lies in the area.
+  [[nodiscard]] bool covers(Vec2 from, Vec2 to) const;
+  [[nodiscard]] std::uint64_t hash() const;
+};
+
+}  // namespace semplan

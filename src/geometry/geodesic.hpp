@@ -1,0 +1,66 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "geometry/roadmap.hpp"
+#include "support/hash.hpp"
+
+namespace semplan {
+
+/// Shortest paths from anywhere to the nearest of some targets, worked out only as far as they are asked for.
+class Geodesic {
+ public:
+  /// The next waypoint in sight, and the length of the whole path through it.
+  struct Lead {
+    Index waypoint = kNone;
+    double distance = kInfinity;
+
+    [[nodiscard]] bool found() const { return waypoint != kNone; }
+  };
+
+  /// The targets must lie in the roadmap's free space.
+  Geodesic(std::shared_ptr<Roadmap> roadmap, std::vector<Vec2> targets)
+      : roadmap_(std::move(roadmap)), targets_(std::move(targets)) {}
+
+  Lead enter(Vec2 p);
+  /// Like enter(), but much cheaper given the waypoint of a point close by.
+  Lead follow(Vec2 p, Index waypoint);
+
+  [[nodiscard]] bool is_target(Index waypoint) const { return waypoint < targets_.size(); }
+  [[nodiscard]] Vec2 position(Index waypoint) const {
+    return is_target(waypoint) ? targets_[waypoint] : roadmap_->position(waypoint - count_of(targets_));
+  }
+  [[nodiscard]] Lead through(Vec2 p, Index waypoint) const {
+    return {waypoint, distance(p, position(waypoint)) + (is_target(waypoint) ? 0 : labels_[waypoint].distance)};
+  }
+  /// The waypoint after one that is not a target.
+  Index next(Index waypoint);
+  /// The target at which the path from this waypoint ends.
+  [[nodiscard]] Vec2 destination(Index waypoint) const;
+
+  [[nodiscard]] const std::vector<Vec2>& targets() const { return targets_; }
+  [[nodiscard]] std::size_t bytes() const { return labels_.size() * sizeof(Label) + targets_.size() * sizeof(Vec2); }
+
+ private:
+  struct Label {
+    float distance = std::numeric_limits<float>::infinity();
+    Index parent = kNone;
+  };
+
+  void seed();
+  void relax(Index waypoint, Index parent, float length);
+  void settle(Index waypoint);
+  Index farthest_in_sight(Vec2 p, Index waypoint);
+
+  // Waypoints are the targets, followed by the roadmap's nodes.
+  std::shared_ptr<Roadmap> roadmap_;
+  std::vector<Vec2> targets_;
+  std::vector<Label> labels_;
+  RankedQueue frontier_;
+  FlatMap<Index> shortcuts_;
+  std::vector<Ranked> candidates_;
+  std::vector<Index> chain_;
+};
+
+}  // namespace semplan

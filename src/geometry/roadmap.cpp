@@ -1,0 +1,27 @@
+#include "geometry/roadmap.hpp"
+
+#include <utility>
+
+namespace semplan {
+namespace {
+
+constexpr std::size_t kMostCorners = 2000;  // A visibility graph costs the square of this.
+constexpr int kFinestVisibilityDetail = 1;
+
+bool has_union(const Area& area) {
+  return (area.kind == Area::Kind::Any && !area.parts.empty()) || any_of(area.parts, has_union);
+}
+
+}  // namespace
+
+std::unique_ptr<Roadmap> Roadmap::make(FreeSpace space, int detail, Budget& budget) {
+  std::size_t corners = 0;
+  for (const Polygon& obstacle : space.workspace->obstacles()) corners += obstacle.size();
+  // The corners of a union lie where its shapes cross, and a visibility graph knows only the shapes' own.
+  if (space.workspace->occupancy().columns > 0 || corners > kMostCorners || has_union(space.allowed)) {
+    return make_lattice(std::move(space), detail, budget);
+  }
+  return make_visibility_graph(std::move(space), std::min(detail, kFinestVisibilityDetail), budget);
+}
+
+}  // namespace semplan

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "geometry/buckets.hpp"
+#include "geometry/polygon.hpp"
+
+namespace semplan {
+
+/// A rectangle at any angle. Its own coordinates run from 0 to `size`.
+struct Frame {
+  Vec2 origin;
+  Vec2 axis{1, 0};
+  Vec2 size;
+
+  [[nodiscard]] Vec2 to_local(Vec2 p) const { return {dot(p - origin, axis), cross(axis, p - origin)}; }
+  [[nodiscard]] Vec2 to_world(Vec2 p) const { return origin + p.x * axis + p.y * left_of(axis); }
+  [[nodiscard]] bool holds_disc(Vec2 centre, double radius) const {
+    return Box{{}, size}.grown(kTouch - radius).contains(to_local(centre));
+  }
+};
+
+/// Square cells that fill the bounds, row after row from the origin.
+struct Occupancy {
+  double resolution = 0;
+  int columns = 0;
+  int rows = 0;
+  std::vector<std::uint8_t> solid;
+
+  [[nodiscard]] bool at(int column, int row) const {
+    return column >= 0 && column < columns && row >= 0 && row < rows &&
+           solid[static_cast<std::size_t>(row) * columns + column] != 0;
+  }
+};
+
+/// The bounds and the obstacles, polygons and occupied cells alike. Every test is exact; touching is allowed.
+class Workspace {
+ public:
+  Workspace() = default;
+  Workspace(Frame bounds, std::vector<Polygon> obstacles, Occupancy occupancy = {});
+
+  [[nodiscard]] const Frame& bounds() const { return bounds_; }
+  [[nodiscard]] const std::vector<Polygon>& obstacles() const { return obstacles_; }
+  [[nodiscard]] const Occupancy& occupancy() const { return occupancy_; }
+
+  /// Whether a disc there is inside the bounds and out of every obstacle.
+  [[nodiscard]] bool fits(Vec2 centre, double radius) const;
+  /// Whether a disc that fits at `from` fits all the way to `to`.
+  [[nodiscard]] bool clear(Vec2 from, Vec2 to, double radius) const;
+  /// The same along an arc, to within a micrometre.
+  [[nodiscard]] bool clear(const Arc& arc, double radius) const;
+  /// Whether the line from a free point passes through the interior of the obstacles.
+  [[nodiscard]] bool blocks_sight(Vec2 from, Vec2 to) const;
+
+ private:
+  struct Edge {
+    Vec2 a;
+    Vec2 b;
+    double length;
+  };
+
+  void add_edge(Vec2 a, Vec2 b) { edges_.push_back({a, b, distance(a, b)}); }
+  void trace_occupancy();
+  [[nodiscard]] bool solid(Vec2 p) const;
+  [[nodiscard]] bool edge_within(Vec2 from, Vec2 to, double radius) const;
+
+  Frame bounds_;
+  std::vector<Polygon> obstacles_;
+  Occupancy occupancy_;
+  std::vector<Edge> edges_;
+  Buckets edge_index_;
+  Buckets obstacle_index_;
+};
+
+}  // namespace semplan

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace semplan {
+
+/// Throws InputError if the file cannot be read or is too large.
+std::string read_file(const std::filesystem::path& file);
+
+/// Replaces the file in one step, so that a crash or a full disk leaves the old one whole. Throws InputError.
+void write_file(const std::filesystem::path& file, std::string_view contents);
+
+/// Throws InputError if write_file() plainly cannot succeed, so that no long work is done in vain.
+void expect_writable(const std::filesystem::path& file);
+
+}  // namespace semplan

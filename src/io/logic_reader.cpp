@@ -1,0 +1,135 @@
+#include <fmt/core.h>
+
+#include <numeric>
+
+#include "io/mission_reader.hpp"
+#include "logic/parser.hpp"
+#include "support/text.hpp"
+
+namespace semplan {
+namespace {
+
+using Declared = std::unordered_set<std::string>;
+
+Formula read_formula(const Field& field, const Declared& declared) {
+  const std::string& text = field.text();
+  if (declared.contains(text)) return {Formula::Op::Name, text, {}};  // YAML takes the quotes off a lone name.
+  try {
+    return parse_formula(text, &declared);
+  } catch (const InputError& error) {
+    field.fail(error.what());
+  }
+}
+
+Who read_who(const Field& predicate, const Names& robots) {
+  const Field field = predicate.one_of({"robot", "all", "any"});
+  if (field.key() == "robot") return {{robots.find(field)}, false};
+  Who who{{}, field.key() == "any"};
+  if (field.is_scalar()) {
+    if (field.text() != "robots")
+      field.fail("write a list of robots in square brackets, or the word robots for all of them");
+    who.robots.resize(robots.all().size());
+    std::iota(who.robots.begin(), who.robots.end(), 0);
+    return who;
+  }
+  for (const Field& item : field.items()) who.robots.push_back(robots.find(item));
+  if (who.robots.empty()) field.fail("the list is empty; name a robot");
+  sort_unique(who.robots);
+  return who;
+}
+
+Predicate read_predicate(const Field& entry, const MissionDraft& draft, const Declared& declared) {
+  if (!entry.is_table()) return {entry.key(), read_formula(entry, declared)};
+  entry.allow_keys(
+      {"robot", "all", "any", "near", "near_class", "within", "probability", "localized", "det", "inside"});
+  const Field form = entry.one_of({"near", "near_class", "localized", "inside"});
+  if (form.key() == "localized") {
+    entry.allow_keys({"localized", "det"});
+    return {entry.key(), Localized{draft.landmarks.find(form), entry.at("det").positive()}};
+  }
+  if (form.key() == "inside") {
+    entry.allow_keys({"robot", "all", "any", "inside"});
+    return {entry.key(), Inside{read_who(entry, draft.robots), draft.regions.find(form)}};
+  }
+  entry.allow_keys({"robot", "all", "any", form.key(), "within", "probability"});
+  Near near{read_who(entry, draft.robots), kNone, kNone, entry.at("within").positive(),
+            entry.at("probability").probability()};
+  if (near.probability < 1e-6) entry.at("probability").fail("it would hold everywhere; use at least 1e-6");
+  if (form.key() == "near") near.landmark = draft.landmarks.find(form);
+  if (form.key() == "near_class") near.kind = draft.classes.find(form);
+  return {entry.key(), near};
+}
+
+/// Follows definitions, to find those that refer to each other, nest too deeply or speak of time.
+class Expansion {
+ public:
+  struct Shape {
+    int depth = 0;
+    bool temporal = false;
+  };
+
+  explicit Expansion(const Problem& problem) : problem_(problem), shapes_(problem.predicates.size()) {}
+
+  Shape of(const Formula& formula, const Field& place, int above = 0) {
+    Shape shape{0, formula.is_temporal_operator()};
+    if (above > kMaxFormulaDepth) fail_for_depth(place);
+    if (formula.op == Formula::Op::Name) shape = of_name(formula.name, place, above);
+    for (const Formula& operand : formula.operands) {
+      const Shape inner = of(operand, place, above + 1);
+      shape = {std::max(shape.depth, inner.depth + 1), shape.temporal || inner.temporal};
+    }
+    if (above + shape.depth > kMaxFormulaDepth) fail_for_depth(place);
+    return shape;
+  }
+
+ private:
+  Shape of_name(const std::string& name, const Field& place, int above) {
+    const Index index = problem_.predicate_index.at(name);
+    const auto* definition = std::get_if<Formula>(&problem_.predicates[index].form);
+    if (definition == nullptr || shapes_[index]) return shapes_[index].value_or(Shape{});
+    if (const auto first = std::find(open_.begin(), open_.end(), name); first != open_.end()) {
+      place.fail(fmt::format("these definitions refer to each other in a circle: {}; break it",
+                             list_names({first, open_.end()})));
+    }
+    open_.push_back(name);
+    const Shape inner = of(*definition, place, above + 1);
+    open_.pop_back();
+    return shapes_[index].emplace(Shape{inner.depth + 1, inner.temporal});
+  }
+
+  [[noreturn]] static void fail_for_depth(const Field& place) {
+    place.fail(fmt::format("with its definitions the formula nests more than {} deep; flatten it", kMaxFormulaDepth));
+  }
+
+  const Problem& problem_;
+  std::vector<std::optional<Shape>> shapes_;
+  std::vector<std::string> open_;
+};
+
+}  // namespace
+
+void read_logic(const Field& root, MissionDraft& draft) {
+  Problem& problem = draft.problem;
+  const std::optional<Field> section = root.find("predicates");
+  const std::vector<Field> entries = section ? section->entries() : std::vector<Field>{};
+  Declared declared;
+  for (const Field& entry : entries) declared.insert(entry.key());
+  for (const Field& entry : entries) {
+    problem.predicate_index.emplace(entry.key(), count_of(problem.predicates));
+    problem.predicates.push_back(read_predicate(entry, draft, declared));
+  }
+  Expansion expansion(problem);
+  for (const Field& entry : entries) expansion.of({Formula::Op::Name, entry.key(), {}}, entry);
+
+  problem.task = read_formula(root.at("task"), declared);
+  expansion.of(problem.task, root.at("task"));
+  if (const auto always = root.find("always")) {
+    problem.always = read_formula(*always, declared);
+    if (expansion.of(problem.always, *always).temporal) {
+      always->fail(
+          "it holds at every time, so it takes no temporal operator; drop that, or move the formula to 'task'");
+    }
+  }
+}
+
+}  // namespace semplan

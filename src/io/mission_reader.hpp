@@ -1,0 +1,26 @@
+#pragma once
+
+#include <filesystem>
+
+#include "io/field.hpp"
+#include "mission/problem.hpp"
+
+namespace semplan {
+
+/// A mission as far as it has been read. Each section may refer to the names of those before it.
+struct MissionDraft {
+  Problem problem;
+  Names regions{"region"};
+  Names classes{"class"};
+  Names landmarks{"landmark"};
+  Names types{"robot type"};
+  Names robots{"robot"};
+};
+
+// Each takes the root of the mission file, and throws InputError.
+void read_workspace(const Field& root, const std::filesystem::path& folder, MissionDraft& draft);
+void read_belief(const Field& root, MissionDraft& draft);
+void read_team(const Field& root, MissionDraft& draft);
+void read_logic(const Field& root, MissionDraft& draft);
+
+}  // namespace semplan

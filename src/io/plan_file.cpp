@@ -1,0 +1,104 @@
+#include <fmt/format.h>
+
+#include <iterator>
+
+#include "io/field.hpp"
+#include "io/files.hpp"
+#include "io/json_text.hpp"
+#include "semplan/plan.hpp"
+
+namespace semplan {
+namespace {
+
+constexpr std::uint64_t kLargestCount = 1'000'000'000'000'000;
+
+void write_table(const Table& table, std::string& out) {
+  out += '[';
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    out += row == 0 ? "[" : ", [";
+    for (std::size_t column = 0; column < table.columns; ++column) {
+      // Adding 0 turns -0 into 0.
+      fmt::format_to(std::back_inserter(out), "{}{}", column == 0 ? "" : ", ", table.at(row, column) + 0.0);
+    }
+    out += ']';
+  }
+  out += ']';
+}
+
+Table read_table(const Field& field, std::size_t usual_columns) {
+  Table table{usual_columns, {}};
+  for (const Field& row : field.items()) {
+    const std::vector<Field> cells = row.items();
+    if (table.values.empty()) table.columns = cells.size();
+    if (cells.size() != table.columns || cells.empty()) {
+      row.fail(fmt::format("it has {} numbers; give every row {}", cells.size(), usual_columns));
+    }
+    for (const Field& cell : cells) table.values.push_back(cell.any_number());
+  }
+  return table;
+}
+
+Stats read_stats(const Field& field) {
+  Stats stats;
+  if (const auto first = field.find("seconds_to_first_plan")) stats.seconds_to_first_plan = first->any_number();
+  if (const auto seconds = field.find("seconds")) stats.seconds = seconds->any_number();
+  if (const auto iterations = field.find("iterations")) stats.iterations = iterations->whole(0, kLargestCount);
+  return stats;
+}
+
+}  // namespace
+
+std::string to_json(const Plan& plan) {
+  const bool solved = plan.status == Status::solved;
+  std::string out = fmt::format("{{\n  \"format\": 1,\n  \"status\": \"{}\",\n", to_string(plan.status));
+  if (solved) {
+    out += fmt::format("  \"horizon\": {},\n  \"cost\": {},\n", plan.horizon, plan.cost);
+    if (!std::isnan(plan.distance)) out += fmt::format("  \"distance\": {},\n", plan.distance);
+    out += "  \"robots\": {";
+    for (const Track& track : plan.tracks) {
+      out += fmt::format("{}\n    {}: {{\n      \"states\": ", &track == plan.tracks.data() ? "" : ",",
+                         json_string(track.robot));
+      write_table(track.states, out);
+      out += ",\n      \"controls\": ";
+      write_table(track.controls, out);
+      out += "\n    }";
+    }
+    out += "\n  },\n";
+  } else {
+    out += fmt::format("  \"reason\": {},\n", json_string(plan.reason));
+  }
+  const std::string first =
+      solved ? fmt::format("\"seconds_to_first_plan\": {}, ", plan.stats.seconds_to_first_plan) : "";
+  out += fmt::format("  \"stats\": {{{}\"seconds\": {}, \"iterations\": {}}}\n}}\n", first, plan.stats.seconds,
+                     plan.stats.iterations);
+  return out;
+}
+
+void save_plan(const Plan& plan, const std::filesystem::path& file) { write_file(file, to_json(plan)); }
+
+// Unknown keys are let be: later releases and other tools add their own.
+Plan load_plan(const std::filesystem::path& file) {
+  const Document document(read_file(file), file.string());
+  const Field root(document);
+  if (!root.is_table()) root.fail("this is not a plan; give a file that `semplan plan -o` wrote");
+  check_format(root);
+  Plan plan;
+  plan.status =
+      static_cast<Status>(root.at("status").choice({to_string(Status::solved), to_string(Status::infeasible),
+                                                    to_string(Status::not_found), to_string(Status::cancelled)}));
+  if (const auto stats = root.find("stats")) plan.stats = read_stats(*stats);
+  if (plan.status != Status::solved) {
+    if (const auto reason = root.find("reason")) plan.reason = reason->text();
+    return plan;
+  }
+  plan.horizon = root.at("horizon").whole(0, kLargestCount);
+  plan.cost = root.at("cost").any_number();
+  const std::optional<Field> distance = root.find("distance");
+  plan.distance = distance ? distance->any_number() : std::nan("");
+  for (const Field& entry : root.at("robots").entries()) {
+    plan.tracks.push_back({entry.key(), read_table(entry.at("states"), 3), read_table(entry.at("controls"), 2)});
+  }
+  return plan;
+}
+
+}  // namespace semplan

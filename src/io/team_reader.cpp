@@ -1,0 +1,158 @@
+#include <fmt/core.h>
+
+#include "io/mission_reader.hpp"
+#include "mission/separation.hpp"
+#include "support/text.hpp"
+
+namespace semplan {
+namespace {
+
+constexpr std::size_t kMostPrimitives = 1'000'000;
+constexpr double kDefaultMinRange = 0.001;
+constexpr double kLeastMinRange = 1e-6;  // A range has no direction at 0.
+constexpr double kMostTurnsInAStep = 100;
+
+/// A list of numbers, or {from, to, step}.
+std::vector<double> read_numbers(const Field& field, std::vector<std::string>& warnings) {
+  std::vector<double> values;
+  if (!field.is_table()) {
+    for (const Field& item : field.items()) values.push_back(item.number());
+    if (values.empty()) field.fail("the list is empty; give at least one number");
+    sort_unique(values);
+    return values;
+  }
+  field.allow_keys({"from", "to", "step"});
+  const double from = field.at("from").number();
+  const double step = field.at("step").positive();
+  const double gaps = (field.at("to").number() - from) / step;
+  if (gaps < 0) field.at("to").fail("it is below 'from'; swap them");
+  if (gaps > kMostPrimitives) field.fail("this is more than a million values; take a larger step");
+  for (int i = 0; i <= gaps + 1e-6; ++i) {
+    const double value = from + i * step;
+    values.push_back(std::abs(value) < 1e-9 * step ? 0 : value);
+  }
+  if (std::abs(gaps - std::round(gaps)) > 1e-6) {
+    warnings.push_back(field.locate(
+        fmt::format("the steps stop at {:g}, short of 'to'; pick a step that divides the range", values.back())));
+  }
+  return values;
+}
+
+std::shared_ptr<const Dynamics> read_dynamics(const Field& field, Problem& problem) {
+  const bool holonomic = field.at("type").choice({"diff_drive", "holonomic"}) == 1;
+  field.allow_keys({"type", "speeds", holonomic ? "directions" : "turn_rates_deg"});
+  const std::vector<double> speeds = read_numbers(field.at("speeds"), problem.warnings);
+  if (any_of(speeds, [&](double speed) { return speed != 0 && std::abs(speed) * problem.time_step < 1e-6; })) {
+    field.at("speeds").fail("one of them moves less than a micrometre in a time step; make it 0 or larger");
+  }
+  const auto limit = [&](std::size_t ways) {
+    if (speeds.size() * ways > kMostPrimitives) field.fail("this makes more than a million controls; use fewer");
+  };
+  if (holonomic) {
+    if (speeds.front() < 0)
+      field.at("speeds").fail("a holonomic speed cannot be negative; the directions give the way");
+    const std::uint64_t directions = field.at("directions").whole(1, kMostPrimitives);
+    limit(directions);
+    return std::make_shared<Holonomic>(speeds, static_cast<int>(directions), problem.time_step);
+  }
+  std::vector<double> turn_rates = read_numbers(field.at("turn_rates_deg"), problem.warnings);
+  limit(turn_rates.size());
+  for (double& rate : turn_rates) {
+    if (std::abs(rate) * problem.time_step > 360 * kMostTurnsInAStep) {
+      field.at("turn_rates_deg").fail("one of them turns over 100 times in a time step; give degrees per second");
+    }
+    rate = radians(rate);
+  }
+  return std::make_shared<DiffDrive>(speeds, turn_rates, problem.time_step);
+}
+
+void read_view(const Field& field, Sensor& sensor) {
+  const Field extent = field.one_of({"range", "footprint"});
+  const std::optional<Field> fov = field.find("fov_deg");
+  if (extent.key() == "footprint") {
+    if (fov) fov->fail("it cannot go with 'footprint'; keep one of the two");
+    const Vec2 size = extent.point();
+    if (std::min(size.x, size.y) <= 0) extent.fail("write a length and a width, both above 0");
+    sensor.half_footprint = 0.5 * size;
+    sensor.range = norm(size) / 2;
+  } else {
+    sensor.range = extent.positive();
+    if (fov && fov->positive() > 360) fov->fail("a field of view is at most 360 degrees; lower it");
+    if (fov && fov->positive() < 360) sensor.half_fov = radians(fov->positive()) / 2;
+  }
+  const bool ranging = sensor.kind != Sensor::Kind::Position;
+  sensor.min_range = ranging ? kDefaultMinRange : 0;
+  if (const auto least = field.find("min_range")) {
+    sensor.min_range = std::max(least->non_negative(), ranging ? kLeastMinRange : 0);
+    if (sensor.min_range > sensor.range) least->fail("it is beyond all that the sensor reaches; lower it");
+  }
+  if (const auto sight = field.find("line_of_sight")) sensor.line_of_sight = sight->boolean();
+}
+
+Sensor read_sensor(const Field& field) {
+  field.allow_keys({"type", "range", "min_range", "fov_deg", "footprint", "line_of_sight", "sigma", "sigma_per_meter",
+                    "bearing_sigma_deg"});
+  Sensor sensor;
+  sensor.kind = static_cast<Sensor::Kind>(field.at("type").choice({"position", "range", "range_bearing"}));
+  read_view(field, sensor);
+  sensor.sigma = field.at("sigma").non_negative();
+  if (const auto slope = field.find("sigma_per_meter")) sensor.sigma_per_meter = slope->non_negative();
+  if (sensor.sigma + sensor.sigma_per_meter * sensor.min_range < 1e-9) {
+    field.at("sigma").fail("a measurement with no noise carries infinite information; use at least 1e-9");
+  }
+  if (sensor.kind == Sensor::Kind::RangeBearing) {
+    sensor.bearing_sigma = radians(field.at("bearing_sigma_deg").positive());
+  } else if (const auto bearing = field.find("bearing_sigma_deg")) {
+    bearing->fail("only a range_bearing sensor measures a bearing; remove it, or change the type");
+  }
+  return sensor;
+}
+
+void read_type(const Field& entry, MissionDraft& draft) {
+  entry.allow_keys({"radius", "dynamics", "sensors"});
+  draft.types.add(entry.key(), entry);
+  RobotType type{entry.key(), 0, read_dynamics(entry.at("dynamics"), draft.problem), {}};
+  if (const auto radius = entry.find("radius")) type.radius = radius->non_negative();
+  if (const auto sensors = entry.find("sensors")) {
+    for (const Field& item : sensors->items()) type.sensors.push_back(read_sensor(item));
+  }
+  draft.problem.types.push_back(std::move(type));
+}
+
+void read_robot(const Field& entry, MissionDraft& draft) {
+  entry.allow_keys({"type", "start", "heading_deg"});
+  draft.robots.add(entry.key(), entry);
+  Robot robot{entry.key(), draft.types.find(entry.at("type")), {entry.at("start").point(), 0}};
+  if (const auto heading = entry.find("heading_deg")) robot.start.yaw = wrap_angle(radians(heading->number()));
+  const Workspace& workspace = draft.problem.workspace;
+  const double radius = draft.problem.types[robot.type].radius;
+  if (!workspace.fits(robot.start.at, radius)) {
+    const std::string_view solid =
+        workspace.occupancy().columns > 0 ? "in an obstacle or an unknown cell" : "in an obstacle";
+    entry.at("start").fail(
+        fmt::format("the robot, of radius {:g} m, starts {}; move it into free space", radius,
+                    workspace.bounds().holds_disc(robot.start.at, radius) ? solid : "outside the bounds"));
+  }
+  draft.problem.robots.push_back(std::move(robot));
+}
+
+}  // namespace
+
+void read_team(const Field& root, MissionDraft& draft) {
+  Problem& problem = draft.problem;
+  for (const Field& entry : root.at("robot_types").entries()) read_type(entry, draft);
+  const std::vector<Field> robots = root.at("robots").entries();
+  if (robots.empty()) root.at("robots").fail("the team is empty; add a robot");
+  for (const Field& entry : robots) read_robot(entry, draft);
+  if (const auto separation = root.find("separation")) problem.fixed_separation = separation->non_negative();
+
+  std::vector<Pose> starts;
+  for (const Robot& robot : problem.robots) starts.push_back(robot.start);
+  if (const auto clash = SeparationTest(problem).find_clash(starts, starts)) {
+    robots[clash->second].at("start").fail(fmt::format(
+        "the robot starts {:.3g} m from {}, and must keep {:g} m away; move one, or set 'separation'", clash->distance,
+        quote(problem.robots[clash->first].name), problem.separation(clash->first, clash->second)));
+  }
+}
+
+}  // namespace semplan

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <vector>
+
+#include "logic/progression.hpp"
+
+namespace semplan {
+
+/// A deterministic automaton for a task, whose states and edges exist only once they are asked for.
+class LazyAutomaton {
+ public:
+  using State = Progression::Residue;
+  /// The rejecting sink. Other states may be just as hopeless without it being plain.
+  static constexpr State kDead = Diagram::kFalse;
+
+  LazyAutomaton(Terms& terms, Term task, Budget& budget);
+
+  [[nodiscard]] State initial() const { return progression_.initial(); }
+  bool accepting(State state) { return facts(state).accepting; }
+
+  /// Reads one label. `holds` is asked only about the guards that this state reads.
+  template <class Holds>
+  State step(State state, const Holds& holds) {
+    true_guards_.clear();
+    std::uint64_t key = hash_of(state);
+    for (const Term guard : facts(state).reads) {
+      if (!holds(guard)) continue;
+      true_guards_.push_back(guard);
+      key = hash_of(key, guard);
+    }
+    const State* known = edges_.find(key);
+    return known != nullptr ? *known : add_edge(state, key);
+  }
+
+  /// The guards that decide where `state` goes next.
+  const std::vector<Term>& reads(State state) { return facts(state).reads; }
+  /// What the next label must satisfy, or the task is lost.
+  Term survival(State state) { return project(state, Moment::Midway); }
+  /// What the next label must satisfy for the trace to be accepted with it.
+  Term finish(State state) { return project(state, Moment::Last); }
+  /// Guards that each discharge one of the state's obligations.
+  std::vector<Term> triggers(State state);
+  /// The fewest goals still to meet, judged from the formula's shape alone.
+  double goals_left(State state);
+
+ private:
+  enum class Moment : std::uint8_t { Midway, Last };
+
+  struct Facts {
+    bool accepting = false;
+    std::vector<Term> reads;
+  };
+
+  const Facts& facts(State state) {
+    const Index* known = fact_index_.find(state);
+    return known != nullptr ? facts_[*known] : learn_facts(state);
+  }
+  const Facts& learn_facts(State state);
+  State add_edge(State state, std::uint64_t key);
+  Term project(State state, Moment moment);
+  Term present_part(Term term, Moment moment);
+  double goals_in(Term term);
+
+  Terms& terms_;
+  Progression progression_;
+  std::deque<Facts> facts_;
+  FlatMap<Index> fact_index_;
+  FlatMap<State> edges_;
+  FlatMap<Term> projections_;
+  FlatMap<Term> present_parts_;
+  FlatMap<double> goals_left_;
+  FlatMap<double> goals_in_;
+  FlatMap<bool> seen_;
+  std::vector<Term> true_guards_;
+};
+
+}  // namespace semplan

@@ -1,0 +1,121 @@
+#include "logic/parser.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "logic/lexer.hpp"
+#include "support/text.hpp"
+
+namespace semplan {
+namespace {
+
+using Op = Formula::Op;
+
+/// How tightly a binary operator binds; 0 for any other token.
+int precedence(const Token& token) {
+  if (token.kind != Token::Kind::Operator) return 0;
+  switch (token.op) {
+    case Op::Implies:
+    case Op::Iff:
+      return 1;
+    case Op::Or:
+      return 2;
+    case Op::And:
+      return 3;
+    case Op::Until:
+    case Op::Release:
+    case Op::WeakUntil:
+      return 4;
+    default:
+      return 0;
+  }
+}
+
+class Parser {
+ public:
+  Parser(std::string_view text, const std::unordered_set<std::string>* declared)
+      : text_(text), declared_(declared), tokens_(tokenize(text, [&](const std::string& word) {
+          return declared != nullptr && declared->contains(word);
+        })) {}
+
+  Formula parse() {
+    Formula formula = binary(1, 0);
+    if (peek().kind == Token::Kind::Close) fail(peek(), "this bracket closes nothing; remove it, or add '('");
+    if (peek().kind != Token::Kind::End) fail_for_operator();
+    return formula;
+  }
+
+ private:
+  Formula binary(int least, int depth) {
+    Formula left = unary(depth);
+    while (precedence(peek()) >= least) {
+      const int level = precedence(peek());
+      Formula joined{peek().op, {}, {}};
+      joined.operands.push_back(std::move(left));
+      const bool is_list = joined.op == Op::And || joined.op == Op::Or;
+      do {
+        ++position_;
+        joined.operands.push_back(binary(is_list ? level + 1 : level, depth + 1));
+      } while (is_list && precedence(peek()) == level);
+      left = std::move(joined);
+    }
+    return left;
+  }
+
+  Formula unary(int depth) {
+    const Token& token = peek();
+    if (depth > kMaxFormulaDepth) {
+      fail(token, fmt::format("the formula nests more than {} deep; flatten it", kMaxFormulaDepth));
+    }
+    if (token.kind == Token::Kind::End) fail(token, "the formula ends too soon; add a name here");
+    if (token.kind == Token::Kind::Close || precedence(token) > 0) {
+      fail(token, "a name is missing before " + quote(token.text));
+    }
+    ++position_;
+    if (token.kind == Token::Kind::Open) return bracketed(token, depth);
+    if (token.op == Op::Name) return name(token);
+    Formula formula{token.op, {}, {}};
+    if (token.op != Op::True && token.op != Op::False) formula.operands.push_back(unary(depth + 1));
+    return formula;
+  }
+
+  Formula bracketed(const Token& opening, int depth) {
+    Formula inner = binary(1, depth + 1);
+    if (peek().kind == Token::Kind::End) fail(opening, "this bracket is never closed; add ')'");
+    if (peek().kind != Token::Kind::Close) fail_for_operator();
+    ++position_;
+    return inner;
+  }
+
+  [[nodiscard]] Formula name(const Token& token) const {
+    if (declared_ != nullptr && !declared_->contains(token.text)) {
+      std::vector<std::string> known(declared_->begin(), declared_->end());
+      std::sort(known.begin(), known.end());
+      fail(token, fmt::format("{} is not a predicate; {}", quote(token.text), suggest(token.text, known)));
+    }
+    return {Op::Name, token.text, {}};
+  }
+
+  [[nodiscard]] const Token& peek() const { return tokens_[position_]; }
+  [[noreturn]] void fail(const Token& token, const std::string& message) const {
+    fail_at(text_, token.offset, message);
+  }
+  [[noreturn]] void fail_for_operator() const {
+    fail(peek(), "an operator such as & or U is missing before " + quote(peek().text));
+  }
+
+  std::string_view text_;
+  const std::unordered_set<std::string>* declared_;
+  std::vector<Token> tokens_;
+  std::size_t position_ = 0;
+};
+
+}  // namespace
+
+Formula parse_formula(std::string_view text, const std::unordered_set<std::string>* declared) {
+  return Parser(text, declared).parse();
+}
+
+}  // namespace semplan

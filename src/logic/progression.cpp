@@ -1,0 +1,107 @@
+#include "logic/progression.hpp"
+
+namespace semplan {
+
+using Kind = Terms::Kind;
+
+Progression::Progression(const Terms& terms, Term formula, Index letters, Budget& budget)
+    : terms_(terms), diagram_(budget), letters_(letters) {
+  FlatMap<bool> seen;
+  declare(formula, seen);
+  initial_ = postpone(formula, true);
+}
+
+// Numbering obligations depth first keeps those of one subformula together, which keeps the diagrams narrow.
+void Progression::declare(Term term, FlatMap<bool>& seen) {
+  const Terms::Node& node = terms_[term];
+  if (!node.temporal || !seen.insert(term, true).second) return;
+  for (const Term operand : node.operands) declare(operand, seen);
+  if (node.kind == Kind::Until || node.kind == Kind::Release) postpone(term, node.kind == Kind::Until);
+  if (node.kind == Kind::Next || node.kind == Kind::WeakNext) postpone(node.operands[0], node.kind == Kind::Next);
+}
+
+Progression::Residue Progression::postpone(Term term, bool strong) {
+  if (term == (strong ? Terms::kFalse : Terms::kTrue)) return strong ? Diagram::kFalse : Diagram::kTrue;
+  const std::uint64_t key = 2 * std::uint64_t{term} + (strong ? 1 : 0);
+  if (const Residue* known = postponed_.find(key)) return *known;
+  const Terms::Node& node = terms_[term];
+  const bool conjunctive = node.kind == Kind::And || node.kind == Kind::Release;
+  Residue result = conjunctive ? Diagram::kTrue : Diagram::kFalse;
+  const auto add = [&](Residue part) {
+    result = conjunctive ? diagram_.both(result, part) : diagram_.either(result, part);
+  };
+  if (node.temporal && (node.kind == Kind::And || node.kind == Kind::Or)) {
+    for (std::size_t i = node.operands.size(); i-- > 0;) add(postpone(node.operands[i], strong));
+  } else {
+    obligations_.push_back({term, strong});
+    add(diagram_.variable(letters_ + count_of(obligations_) - 1));
+    // `b` implies `a U b`. Saying so gives a chain of n untils n residues, and not 2^n.
+    const bool chained =
+        (node.kind == Kind::Until || node.kind == Kind::Release) && terms_[node.operands[1]].kind == node.kind;
+    if (chained) add(postpone(node.operands[1], strong));
+  }
+  return postponed_.insert(key, result).first;
+}
+
+Diagram::Id Progression::unfold(Term term, const Reader& reader) {
+  if (const Diagram::Id* known = unfolded_.find(term)) return *known;
+  const Terms::Node& node = terms_[term];
+  const auto operand = [&](std::size_t i) { return unfold(node.operands[i], reader); };
+  Diagram::Id result = node.kind == Kind::And ? Diagram::kTrue : Diagram::kFalse;
+  if (!node.temporal) {
+    result = reader(term);
+  } else if (node.kind == Kind::And || node.kind == Kind::Or) {
+    for (std::size_t i = node.operands.size(); i-- > 0;) {
+      result = node.kind == Kind::And ? diagram_.both(result, operand(i)) : diagram_.either(result, operand(i));
+    }
+  } else if (node.kind == Kind::Until) {
+    result = diagram_.both(postpone(term, true), operand(0));
+    result = diagram_.either(result, operand(1));
+  } else if (node.kind == Kind::Release) {
+    result = diagram_.either(postpone(term, false), operand(0));
+    result = diagram_.both(result, operand(1));
+  } else {
+    result = postpone(node.operands[0], node.kind == Kind::Next);
+  }
+  return unfolded_.insert(term, result).first;
+}
+
+Diagram::Id Progression::advance(Residue residue, const Reader& reader) {
+  if (residue <= Diagram::kTrue) return residue;
+  if (const Diagram::Id* known = advanced_.find(residue)) return *known;
+  diagram_.budget().spend();
+  const Diagram::Node node = diagram_[residue];
+  const Diagram::Id unfolded = unfold(obligation(node.variable).term, reader);
+  const Diagram::Id met = diagram_.both(unfolded, advance(node.high, reader));
+  return advanced_.insert(residue, diagram_.either(advance(node.low, reader), met)).first;
+}
+
+void Progression::forget_label() {
+  unfolded_.clear();
+  advanced_.clear();
+}
+
+bool Progression::accepting(Residue residue) const {
+  return diagram_.follow(residue, [&](Index variable) { return !obligation(variable).strong; }) == 1;
+}
+
+std::vector<Progression::Obligation> Progression::support(Residue residue) const {
+  std::vector<Index> variables;
+  FlatMap<bool> seen;
+  std::vector<Residue> pending{residue};
+  while (!pending.empty()) {
+    const Residue top = pending.back();
+    pending.pop_back();
+    if (top <= Diagram::kTrue || !seen.insert(top, true).second) continue;
+    const Diagram::Node node = diagram_[top];
+    variables.push_back(node.variable);
+    pending.insert(pending.end(), {node.low, node.high});
+  }
+  sort_unique(variables);
+  std::vector<Obligation> found;
+  found.reserve(variables.size());
+  for (const Index variable : variables) found.push_back(obligation(variable));
+  return found;
+}
+
+}  // namespace semplan

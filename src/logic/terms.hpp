@@ -1,0 +1,99 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "logic/formula.hpp"
+#include "support/containers.hpp"
+#include "support/hash.hpp"
+
+namespace semplan {
+
+/// A formula in a Terms pool. Equal ids are equal formulas.
+using Term = Index;
+
+/// Formulas in negation normal form, each stored once. A term with no temporal operator is a guard.
+class Terms {
+ public:
+  enum class Kind : std::uint8_t { Constant, Literal, And, Or, Next, WeakNext, Until, Release };
+
+  struct Node {
+    Kind kind = Kind::Constant;
+    bool positive = false;  ///< A constant's value, or a literal's sign.
+    bool temporal = false;
+    Index atom = kNone;
+    std::vector<Term> operands;
+  };
+
+  static constexpr Term kFalse = 0;
+  static constexpr Term kTrue = 1;
+
+  Terms();
+
+  /// The reference lasts as long as the pool.
+  const Node& operator[](Term term) const { return *index_[term]; }
+  [[nodiscard]] Index size() const { return count_of(index_); }
+
+  Term literal(Index atom, bool positive = true);
+  /// The guards among the operands of a temporal And or Or are kept together as one operand.
+  Term join(Kind kind, const std::vector<Term>& operands);
+  Term all(const std::vector<Term>& operands) { return join(Kind::And, operands); }
+  Term any(const std::vector<Term>& operands) { return join(Kind::Or, operands); }
+  Term negation(Term term);
+  Term translate(const Formula& formula, const std::function<Term(const std::string&)>& name);
+
+  /// The parts that must all hold for `term` to hold.
+  [[nodiscard]] std::vector<Term> conjuncts(Term term) const;
+  /// The literals under `term`, each once, in order of first appearance.
+  [[nodiscard]] std::vector<Term> literals(Term term) const;
+
+ private:
+  Term next(Kind kind, Term operand);
+  Term binary(Kind kind, Term left, Term right);
+  Term intern(Node node);
+
+  std::deque<Node> nodes_;
+  std::vector<const Node*> index_;
+  std::vector<Term> negations_;
+  FlatMap<Term> by_hash_;
+};
+
+/// Evaluates guards under one valuation of the atoms, visiting a shared part once.
+class GuardEvaluator {
+ public:
+  explicit GuardEvaluator(const Terms& terms) : terms_(terms) {}
+
+  /// Call when the valuation changes.
+  void forget() {
+    stamp_ += 2;
+    if (memo_.size() < terms_.size()) memo_.resize(terms_.size());
+  }
+
+  template <class Valuation>
+  bool holds(Term guard, const Valuation& valuation) {
+    const Terms::Node& node = terms_[guard];
+    if (node.kind == Terms::Kind::Constant) return node.positive;
+    if (node.kind == Terms::Kind::Literal) return valuation(node.atom) == node.positive;
+    if (memo_[guard] >= stamp_) return memo_[guard] != stamp_;
+    const bool decisive = node.kind == Terms::Kind::Or;
+    bool result = !decisive;
+    for (const Term operand : node.operands) {
+      if (holds(operand, valuation) == decisive) {
+        result = decisive;
+        break;
+      }
+    }
+    memo_[guard] = stamp_ + (result ? 1 : 0);
+    return result;
+  }
+
+ private:
+  const Terms& terms_;
+  std::vector<std::uint64_t> memo_;
+  std::uint64_t stamp_ = 0;
+};
+
+}  // namespace semplan

@@ -1,0 +1,182 @@
+#include "mission/account.hpp"
+
+#include <fmt/core.h>
+
+#include <map>
+#include <set>
+
+#include "support/text.hpp"
+
+namespace semplan {
+namespace {
+
+using Op = Formula::Op;
+
+/// Walks down a formula whose truth at some time is known, to the predicates and times that decide it.
+class Witness {
+ public:
+  struct Fact {
+    std::string name;
+    std::size_t time;
+    bool value;
+  };
+
+  /// With `open_definitions` it goes on through Boolean definitions too; temporal ones are always opened.
+  Witness(History& history, bool open_definitions) : history_(history), open_definitions_(open_definitions) {}
+
+  void explain(const Formula& formula, std::size_t time) {
+    if (!visited_.emplace(&formula, time).second) return;
+    const bool value = holds(formula, time);
+    const auto& operands = formula.operands;
+    switch (formula.op) {
+      case Op::Name:
+        return explain_name(formula.name, time, value);
+      case Op::Next:
+      case Op::WeakNext:
+        if (time + 1 < history_.length()) explain(operands[0], time + 1);
+        return;
+      case Op::Eventually:
+      case Op::Until:
+      case Op::WeakUntil:
+        if (!value && operands.size() == 2) return explain_first(operands[0], time, false);
+        return explain_first(operands.back(), time, true);
+      case Op::Always:
+      case Op::Release:
+        if (!value) return explain_first(operands.back(), time, false);
+        if (formula.op == Op::Release) return explain_first(operands[0], time, true);
+        return explain_responses(operands[0], time);
+      default:
+        return explain_connective(formula, time, value);
+    }
+  }
+
+  [[nodiscard]] const std::vector<Fact>& facts() const { return facts_; }
+
+ private:
+  bool holds(const Formula& formula, std::size_t time) {
+    Truths& truths = truths_[&formula];
+    if (truths.empty()) truths = history_.truths(formula);
+    return truths[time] != 0;
+  }
+
+  bool is_temporal(const Formula& formula) {
+    if (const auto known = temporal_.find(&formula); known != temporal_.end()) return known->second;
+    const Formula* definition = formula.op == Op::Name ? definition_of(formula.name) : nullptr;
+    const bool result = formula.is_temporal_operator() || (definition != nullptr && is_temporal(*definition)) ||
+                        any_of(formula.operands, [&](const Formula& operand) { return is_temporal(operand); });
+    return temporal_[&formula] = result;
+  }
+
+  [[nodiscard]] const Formula* definition_of(const std::string& name) const {
+    return std::get_if<Formula>(&history_.problem().predicate(name).form);
+  }
+
+  void explain_name(const std::string& name, std::size_t time, bool value) {
+    const Formula* definition = definition_of(name);
+    if (definition != nullptr && (open_definitions_ || is_temporal(*definition))) return explain(*definition, time);
+    facts_.push_back({name, time, value});
+  }
+
+  void explain_connective(const Formula& formula, std::size_t time, bool value) {
+    const bool one_is_enough = formula.op == (value ? Op::Or : Op::And) || (formula.op == Op::Implies && value);
+    for (const Formula& operand : formula.operands) {
+      const bool premise = formula.op == Op::Implies && &operand == formula.operands.data();
+      if (one_is_enough && (holds(operand, time) != premise) != value) continue;
+      explain(operand, time);
+      if (one_is_enough) return;
+    }
+  }
+
+  void explain_first(const Formula& formula, std::size_t time, bool value) {
+    while (time < history_.length() && holds(formula, time) != value) ++time;
+    if (time < history_.length()) explain(formula, time);
+  }
+
+  /// A safety condition has no moment of success, but `G (a -> F b)` has one for each b.
+  void explain_responses(const Formula& formula, std::size_t time) {
+    if (formula.op == Op::Eventually) time = history_.length() - 1;
+    for (; is_temporal(formula) && time < history_.length(); ++time) explain(formula, time);
+  }
+
+  History& history_;
+  bool open_definitions_;
+  std::map<const Formula*, Truths> truths_;
+  std::map<const Formula*, bool> temporal_;
+  std::set<std::pair<const Formula*, std::size_t>> visited_;
+  std::vector<Fact> facts_;
+};
+
+/// Adds who and what make a basic predicate true.
+void add_details(const History& history, const Predicate& predicate, Achievement& achievement) {
+  const Problem& problem = history.problem();
+  const auto add_robot = [&](Index robot) { add_once(achievement.robots, problem.robots[robot].name); };
+  if (const auto* near = std::get_if<Near>(&predicate.form)) {
+    for (const Index robot : near->who.robots) {
+      const auto [probability, landmark] = history.nearness(*near, robot, achievement.step);
+      if (probability < near->probability - 2 * kThresholdSlack || landmark == kNone) continue;
+      add_robot(robot);
+      add_once(achievement.landmarks, problem.landmarks[landmark].name);
+      achievement.probability = std::min(probability, achievement.probability.value_or(1));
+    }
+  } else if (const auto* inside = std::get_if<Inside>(&predicate.form)) {
+    for (const Index robot : inside->who.robots) {
+      if (history.is_inside(*inside, robot, achievement.step)) add_robot(robot);
+    }
+  } else if (const auto* localized = std::get_if<Localized>(&predicate.form)) {
+    const std::string& landmark = problem.landmarks[localized->landmark].name;
+    if (contains(achievement.landmarks, landmark)) return;
+    achievement.landmarks.push_back(landmark);
+    const Index observer = history.main_observer(localized->landmark, achievement.step);
+    if (observer != kNone) add_robot(observer);
+  }
+}
+
+std::string describe(const History& history, const Witness::Fact& fact) {
+  std::string text = fmt::format("{} is {} at time {}", quote(fact.name), fact.value, fact.time);
+  const Predicate& predicate = history.problem().predicate(fact.name);
+  Achievement details{fact.name, fact.time, 0, {}, {}, {}};
+  if (fact.value) add_details(history, predicate, details);
+  if (!details.robots.empty()) text += " for " + list_names(details.robots, 4);
+  if (details.probability) text += fmt::format(", with probability {:.3f}", *details.probability);
+  return text;
+}
+
+}  // namespace
+
+std::vector<Achievement> list_achievements(History& history) {
+  const Problem& problem = history.problem();
+  Witness task(history, false);
+  task.explain(problem.task, 0);
+  std::set<std::pair<std::size_t, std::string>> goals;
+  for (const Witness::Fact& fact : task.facts()) {
+    if (fact.value) goals.emplace(fact.time, fact.name);
+  }
+  std::vector<Achievement> achievements;
+  for (const auto& [time, name] : goals) {
+    if (time > 0 && goals.contains({time - 1, name})) continue;
+    Achievement achievement{name, time, static_cast<double>(time) * problem.time_step, {}, {}, {}};
+    const Formula goal{Op::Name, name, {}};
+    Witness parts(history, true);
+    parts.explain(goal, time);
+    for (const Witness::Fact& part : parts.facts()) {
+      if (part.value) add_details(history, problem.predicate(part.name), achievement);
+    }
+    achievements.push_back(std::move(achievement));
+  }
+  return achievements;
+}
+
+std::string explain_failure(History& history, const Formula& formula, std::size_t time) {
+  const Formula* part = &formula;
+  while (part->op == Op::And) {
+    part = &*std::find_if(part->operands.begin(), part->operands.end(),
+                          [&](const Formula& operand) { return history.truths(operand)[time] == 0; });
+  }
+  std::string text = quote(to_text(*part)) + " does not hold";
+  Witness witness(history, true);
+  witness.explain(*part, time);
+  if (!witness.facts().empty()) text += ": " + describe(history, witness.facts().front());
+  return text;
+}
+
+}  // namespace semplan

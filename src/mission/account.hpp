@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "mission/history.hpp"
+#include "semplan/check.hpp"
+
+namespace semplan {
+
+/// When each goal of a satisfied task is met, by whom, and how surely.
+std::vector<Achievement> list_achievements(History& history);
+
+/// Narrows down why a formula is false at a time: the part that fails, when, and who is at fault.
+std::string explain_failure(History& history, const Formula& formula, std::size_t time);
+
+}  // namespace semplan

@@ -1,0 +1,131 @@
+#include "mission/history.hpp"
+
+#include <numeric>
+#include <utility>
+
+#include "belief/disc_probability.hpp"
+#include "support/parallel.hpp"
+
+namespace semplan {
+namespace {
+
+/// Joins the robots' own truths, and asks about no more of them than it must.
+template <class Holds>
+Truths for_team(const Who& who, std::size_t length, const Holds& holds) {
+  Truths truths(length, who.any ? 0 : 1);
+  for (const Index robot : who.robots) {
+    for (std::size_t time = 0; time < length; ++time) {
+      if ((truths[time] != 0) != who.any) truths[time] = holds(robot, time) ? 1 : 0;
+    }
+  }
+  return truths;
+}
+
+}  // namespace
+
+History::History(const Problem& problem, std::vector<std::vector<Pose>> paths, unsigned threads)
+    : problem_(problem),
+      paths_(std::move(paths)),
+      sightings_(problem.landmarks.size()),
+      truths_(problem.predicates.size()) {
+  std::vector<Index> everything(problem.landmarks.size());
+  std::iota(everything.begin(), everything.end(), 0);
+  const Buckets nearby = problem.index_in_sensing_range(everything);
+  std::vector<std::vector<Sighting>> by_robot(paths_.size());
+  parallel_for(paths_.size(), threads, [&](std::size_t i) {
+    const auto robot = static_cast<Index>(i);
+    for (Index time = 1; time < length(); ++time) {
+      const Pose& pose = paths_[robot][time];
+      nearby.for_each_at(pose.at, [&](Index landmark) {
+        const Symmetric gain = problem.type_of(robot).observe(problem.workspace, pose, problem.landmarks[landmark]);
+        if (gain.trace() > 0) by_robot[robot].push_back({time, robot, landmark, gain});
+      });
+    }
+  });
+  for (auto& own : by_robot) {
+    for (const Sighting& sighting : std::exchange(own, {})) sightings_[sighting.landmark].push_back(sighting);
+  }
+  for (Index landmark = 0; landmark < sightings_.size(); ++landmark) {
+    auto& sightings = sightings_[landmark];
+    std::stable_sort(sightings.begin(), sightings.end(), [](const auto& a, const auto& b) { return a.time < b.time; });
+    Symmetric total = problem.landmarks[landmark].covariance.inverse();
+    for (Sighting& sighting : sightings) sighting.information = total += sighting.information;
+  }
+}
+
+Symmetric History::covariance(Index landmark, std::size_t time) const {
+  const auto& sightings = sightings_[landmark];
+  const auto later =
+      std::partition_point(sightings.begin(), sightings.end(), [&](const Sighting& s) { return s.time <= time; });
+  return later == sightings.begin() ? problem_.landmarks[landmark].covariance : std::prev(later)->information.inverse();
+}
+
+Index History::main_observer(Index landmark, std::size_t time) const {
+  std::vector<std::size_t> counts(paths_.size());
+  for (const Sighting& sighting : sightings_[landmark]) counts[sighting.robot] += sighting.time <= time ? 1 : 0;
+  const auto most = std::max_element(counts.begin(), counts.end());
+  return *most == 0 ? kNone : static_cast<Index>(most - counts.begin());
+}
+
+History::Nearness History::nearness(const Near& near, Index robot, std::size_t time) const {
+  Nearness best;
+  for (const auto& [landmark, weight] : problem_.candidates(near)) {
+    const Vec2 offset = problem_.landmarks[landmark].mean - paths_[robot][time].at;
+    const double probability = weight * disc_probability(offset, covariance(landmark, time), near.within);
+    if (probability >= best.probability) best = {probability, landmark};
+  }
+  return best;
+}
+
+bool History::is_inside(const Inside& inside, Index robot, std::size_t time) const {
+  return problem_.regions[inside.region].outline.covers(paths_[robot][time].at);
+}
+
+Truths History::truths(const Near& near) const {
+  const auto candidates = problem_.candidates(near);
+  std::vector<Buckets::Capsule> discs;
+  for (const auto& [index, weight] : candidates) {
+    const Landmark& landmark = problem_.landmarks[index];
+    const double sigma = std::sqrt(landmark.covariance.trace());
+    discs.push_back({landmark.mean, landmark.mean, disc_reach(sigma, near.within, near.probability / weight / 2)});
+  }
+  const Buckets nearby(discs, discs.size());
+  return for_team(near.who, length(), [&](Index robot, std::size_t time) {
+    const Vec2 at = paths_[robot][time].at;
+    bool holds = false;
+    nearby.for_each_at(at, [&](Index i) {
+      if (holds || norm2(discs[i].a - at) > square(discs[i].radius)) return;
+      const auto [landmark, weight] = candidates[i];
+      holds = disc_probability_reaches(discs[i].a - at, covariance(landmark, time), near.within,
+                                       (near.probability - kThresholdSlack) / weight);
+    });
+    return holds;
+  });
+}
+
+Truths History::truths(const Inside& inside) const {
+  return for_team(inside.who, length(), [&](Index robot, std::size_t time) { return is_inside(inside, robot, time); });
+}
+
+Truths History::truths(const Localized& localized) const {
+  Truths truths(length());
+  for (std::size_t time = 0; time < length(); ++time) {
+    const double determinant = covariance(localized.landmark, time).determinant();
+    truths[time] = determinant <= localized.determinant * (1 + kThresholdSlack) ? 1 : 0;
+  }
+  return truths;
+}
+
+const Truths& History::truths(const std::string& name) {
+  const Index index = problem_.predicate_index.at(name);
+  if (truths_[index].empty()) {
+    truths_[index] = std::visit([&](const auto& form) { return this->truths(form); }, problem_.predicates[index].form);
+  }
+  return truths_[index];
+}
+
+Truths History::truths(const Formula& formula) {
+  return evaluate(formula, length(), [&](const std::string& name) { return truths(name); });
+}
+
+}  // namespace semplan

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "logic/trace.hpp"
+#include "mission/problem.hpp"
+
+namespace semplan {
+
+/// What the robots' paths do to the belief and the predicates, worked out from the definitions alone.
+class History {
+ public:
+  /// How near a robot is to the landmark that suits a predicate best.
+  struct Nearness {
+    double probability = 0;
+    Index landmark = kNone;
+  };
+
+  /// `paths` holds each robot's poses at times 0 to H. Robots sense on up to `threads` threads.
+  History(const Problem& problem, std::vector<std::vector<Pose>> paths, unsigned threads);
+
+  [[nodiscard]] const Problem& problem() const { return problem_; }
+  [[nodiscard]] std::size_t length() const { return paths_[0].size(); }
+  [[nodiscard]] Symmetric covariance(Index landmark, std::size_t time) const;
+  /// The robot that has measured the landmark most often by then; kNone if none has.
+  [[nodiscard]] Index main_observer(Index landmark, std::size_t time) const;
+  [[nodiscard]] Nearness nearness(const Near& near, Index robot, std::size_t time) const;
+  [[nodiscard]] bool is_inside(const Inside& inside, Index robot, std::size_t time) const;
+  Truths truths(const Formula& formula);
+
+ private:
+  struct Sighting {
+    Index time;
+    Index robot;
+    Index landmark;
+    Symmetric information;  ///< Its own gain at first; then the landmark's total after it.
+  };
+
+  const Truths& truths(const std::string& name);
+  [[nodiscard]] Truths truths(const Near& near) const;
+  [[nodiscard]] Truths truths(const Inside& inside) const;
+  [[nodiscard]] Truths truths(const Localized& localized) const;
+
+  const Problem& problem_;
+  std::vector<std::vector<Pose>> paths_;
+  std::vector<std::vector<Sighting>> sightings_;  ///< For each landmark, in order of time.
+  std::vector<Truths> truths_;
+};
+
+}  // namespace semplan

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "mission/predicate.hpp"
+#include "robot/robot.hpp"
+#include "semplan/mission.hpp"
+
+namespace semplan {
+
+struct Region {
+  std::string name;
+  Polygon outline;
+};
+
+struct Prices {
+  double per_meter = 1;
+  double per_second = 0.1;
+};
+
+/// The contents of a Mission. Every index in it is valid, and no definition refers back to itself.
+struct Problem {
+  double time_step = 0;
+  Workspace workspace;
+  std::vector<Region> regions;
+  std::vector<std::string> classes;
+  std::vector<Landmark> landmarks;
+  std::vector<RobotType> types;
+  std::vector<Robot> robots;
+  std::vector<Predicate> predicates;
+  std::unordered_map<std::string, Index> predicate_index;
+  Formula task;
+  Formula always;
+  std::optional<double> fixed_separation;
+  Prices prices;
+  std::vector<std::string> warnings;
+
+  static const Problem& of(const Mission& mission) { return *mission.problem_; }
+  static Mission seal(Problem problem);
+
+  [[nodiscard]] const RobotType& type_of(Index robot) const { return types[robots[robot].type]; }
+  [[nodiscard]] const Predicate& predicate(const std::string& name) const {
+    return predicates[predicate_index.at(name)];
+  }
+  /// The least distance between the centres of two robots.
+  [[nodiscard]] double separation(Index a, Index b) const {
+    return fixed_separation ? *fixed_separation : type_of(a).radius + type_of(b).radius;
+  }
+  /// No two robots need more room than this. If it is 0, they pass through each other.
+  [[nodiscard]] double widest_separation() const;
+  [[nodiscard]] double step_price() const { return prices.per_second * time_step; }
+
+  /// The landmarks that can make the predicate true, each with the probability that it is of the right class.
+  [[nodiscard]] std::vector<std::pair<Index, double>> candidates(const Near& near) const;
+  /// An index of the listed landmarks, by their place in the list, that finds all those that a robot may see.
+  [[nodiscard]] Buckets index_in_sensing_range(const std::vector<Index>& listed) const;
+};
+
+}  // namespace semplan

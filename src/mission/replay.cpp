@@ -1,0 +1,186 @@
+#include "mission/replay.hpp"
+
+#include <fmt/core.h>
+
+#include <stdexcept>
+#include <unordered_map>
+
+#include "mission/account.hpp"
+#include "mission/separation.hpp"
+#include "support/parallel.hpp"
+#include "support/text.hpp"
+
+namespace semplan {
+namespace {
+
+// A plan that was written out with fewer digits is still the same plan.
+constexpr double kStateTolerance = 1e-5;
+constexpr double kControlTolerance = 1e-6;
+constexpr double kTotalTolerance = 1e-6;
+// A replay smaller than this is over before a thread has started.
+constexpr std::size_t kStepsWorthThreads = 20000;
+
+struct Fault : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// The plan's tracks in the mission's order of robots.
+std::vector<const Track*> match_tracks(const Problem& problem, const Plan& plan) {
+  std::unordered_map<std::string_view, const Track*> unmatched;
+  for (const Track& track : plan.tracks) {
+    if (!unmatched.emplace(track.robot, &track).second) throw Fault("robot " + quote(track.robot) + " has two tracks");
+  }
+  std::vector<const Track*> tracks;
+  for (const Robot& robot : problem.robots) {
+    const auto found = unmatched.extract(robot.name);
+    if (!found) throw Fault("the plan has nothing for robot " + quote(robot.name));
+    const Track& track = *tracks.emplace_back(found.mapped());
+    if (track.controls.rows() != plan.horizon || track.states.rows() != plan.horizon + 1) {
+      throw Fault(fmt::format("robot {} has {} controls and {} states, but a horizon of {} needs {} and {}",
+                              quote(robot.name), track.controls.rows(), track.states.rows(), plan.horizon, plan.horizon,
+                              plan.horizon + 1));
+    }
+    if (track.states.columns != 3 || (plan.horizon > 0 && track.controls.columns != 2)) {
+      throw Fault("robot " + quote(robot.name) + " needs 3 numbers in each state and 2 in each control");
+    }
+  }
+  for (const Track& track : plan.tracks) {
+    if (unmatched.contains(track.robot)) throw Fault("the mission has no robot " + quote(track.robot));
+  }
+  return tracks;
+}
+
+bool is_among(const std::vector<Control>& sorted, Control control) {
+  const auto from = [&](auto first, Control bound) { return std::lower_bound(first, sorted.end(), bound); };
+  auto group = from(sorted.begin(), {control[0] - kControlTolerance, -kInfinity});
+  for (; group != sorted.end() && (*group)[0] <= control[0] + kControlTolerance;
+       group = from(group, {(*group)[0], kInfinity})) {
+    const auto match = from(group, {(*group)[0], control[1] - kControlTolerance});
+    if (match != sorted.end() && (*match)[0] == (*group)[0] && (*match)[1] <= control[1] + kControlTolerance)
+      return true;
+  }
+  return false;
+}
+
+/// Returns the poses that the controls lead to, and adds up the distance.
+std::vector<Pose> drive(const Problem& problem, Index robot, const Track& track, const std::vector<Control>& allowed,
+                        double& driven) {
+  const RobotType& type = problem.type_of(robot);
+  std::vector<Pose> path{problem.robots[robot].start};
+  path.reserve(track.states.rows());
+  for (std::size_t t = 0;; ++t) {
+    const Pose pose = path.back();
+    const Pose claimed{{track.states.at(t, 0), track.states.at(t, 1)}, track.states.at(t, 2)};
+    const bool agrees = distance(pose.at, claimed.at) < kStateTolerance &&  //
+                        std::abs(wrap_angle(pose.yaw - claimed.yaw)) < kStateTolerance;
+    if (!agrees) {
+      throw Fault(fmt::format("robot {}, time {}: it is at [{:.6f}, {:.6f}, {:.6f}], not [{:.6f}, {:.6f}, {:.6f}]",
+                              quote(track.robot), t, pose.at.x, pose.at.y, pose.yaw, claimed.at.x, claimed.at.y,
+                              claimed.yaw));
+    }
+    if (t == track.controls.rows()) return path;
+    const auto fault = [&](const std::string& what) {
+      return Fault(fmt::format("robot {}, step {}: {}", quote(track.robot), t, what));
+    };
+    const Control control{track.controls.at(t, 0), track.controls.at(t, 1)};
+    if (!std::isfinite(control[0] + control[1]) || !is_among(allowed, control)) {
+      throw fault(fmt::format("[{}, {}] is not one of its controls", control[0], control[1]));
+    }
+    const Motion motion = type.dynamics->move(pose, control);
+    if (motion.path.length != 0 && !problem.workspace.clear(motion.path, type.radius)) {
+      throw fault(fmt::format("it hits an obstacle or leaves the bounds between [{:.3f}, {:.3f}] and [{:.3f}, {:.3f}]",
+                              pose.at.x, pose.at.y, motion.end.at.x, motion.end.at.y));
+    }
+    driven += std::abs(motion.path.length);
+    path.push_back(motion.end);
+  }
+}
+
+void check_separation(const Problem& problem, const std::vector<std::vector<Pose>>& paths) {
+  if (problem.widest_separation() <= 0) return;
+  SeparationTest test(problem);
+  std::vector<Pose> before(paths.size());
+  std::vector<Pose> after(paths.size());
+  for (std::size_t t = 0; t + 1 < paths[0].size(); ++t) {
+    for (std::size_t robot = 0; robot < paths.size(); ++robot) {
+      before[robot] = paths[robot][t];
+      after[robot] = paths[robot][t + 1];
+    }
+    if (const auto clash = test.find_clash(before, after)) {
+      throw Fault(fmt::format("step {}: robots {} and {} come within {:.3f} m, and must keep {:g} m apart", t,
+                              quote(problem.robots[clash->first].name), quote(problem.robots[clash->second].name),
+                              clash->distance, problem.separation(clash->first, clash->second)));
+    }
+  }
+}
+
+void check_logic(History& history) {
+  const Problem& problem = history.problem();
+  const Truths safe = history.truths(problem.always);
+  if (const auto broken = std::find(safe.begin(), safe.end(), 0); broken != safe.end()) {
+    const auto time = static_cast<std::size_t>(broken - safe.begin());
+    throw Fault(fmt::format("time {}: `always` is broken: {}", time, explain_failure(history, problem.always, time)));
+  }
+  if (history.truths(problem.task)[0] == 0) {
+    throw Fault("the task is not satisfied: " + explain_failure(history, problem.task, 0));
+  }
+}
+
+void check_total(std::string_view what, double claimed, double actual) {
+  if (std::abs(claimed - actual) <= kTotalTolerance * (1 + actual)) return;
+  throw Fault(fmt::format("the {} is {:.6f}, not {:.6f}", what, actual, claimed));
+}
+
+void judge(const Problem& problem, const Plan& plan, const ReplaySettings& settings, Verdict& verdict) {
+  if (plan.status != Status::solved) throw Fault(fmt::format("the plan's status is {}", to_string(plan.status)));
+  const std::vector<const Track*> tracks = match_tracks(problem, plan);
+  std::vector<std::vector<Control>> allowed;
+  for (const RobotType& type : problem.types) sort_unique(allowed.emplace_back(type.dynamics->controls()));
+
+  const unsigned threads = tracks.size() * plan.horizon < kStepsWorthThreads ? 1 : settings.threads;
+  std::vector<std::vector<Pose>> paths(tracks.size());
+  std::vector<double> distances(tracks.size());
+  parallel_for(tracks.size(), threads, [&](std::size_t i) {
+    paths[i] = drive(problem, static_cast<Index>(i), *tracks[i], allowed[problem.robots[i].type], distances[i]);
+  });
+  for (const double driven : distances) verdict.distance += driven;
+  verdict.cost = problem.prices.per_meter * verdict.distance + problem.step_price() * static_cast<double>(plan.horizon);
+  check_separation(problem, paths);
+
+  History history(problem, std::move(paths), threads);
+  check_logic(history);
+  check_total("cost", plan.cost, verdict.cost);
+  if (!std::isnan(plan.distance)) check_total("distance", plan.distance, verdict.distance);
+  if (settings.list_achievements) verdict.achievements = list_achievements(history);
+}
+
+}  // namespace
+
+Verdict replay(const Problem& problem, const Plan& plan, const ReplaySettings& settings) {
+  Verdict verdict;
+  try {
+    judge(problem, plan, settings, verdict);
+    verdict.valid = true;
+  } catch (const Fault& fault) {
+    verdict.fault = fault.what();
+  }
+  return verdict;
+}
+
+Verdict check(const Mission& mission, const Plan& plan) { return replay(Problem::of(mission), plan, {}); }
+
+std::string_view to_string(Status status) {
+  switch (status) {
+    case Status::solved:
+      return "solved";
+    case Status::infeasible:
+      return "infeasible";
+    case Status::not_found:
+      return "not_found";
+    case Status::cancelled:
+      break;
+  }
+  return "cancelled";
+}
+
+}  // namespace semplan

@@ -1,0 +1,227 @@
+#include "planning/guided/atlas.hpp"
+
+#include <array>
+#include <bit>
+
+namespace semplan {
+namespace {
+
+// Rings round a landmark, as shares of `within`. The last is outside, where only a small threshold can be met.
+constexpr std::array kRings{0.0, 0.25, 0.5, 0.7, 0.85, 0.93, 0.98, 1.2};
+constexpr int kRegionTiers = 2;
+constexpr double kCornerMargin = 0.1;  // Of the shortest step.
+constexpr std::size_t kMostBytes = std::size_t{96} << 20U;
+
+void add_ring(Vec2 centre, double radius, int count, double phase, std::vector<Vec2>& points) {
+  if (radius == 0) count = 1;
+  const Vec2 turn = direction(2 * kPi / count);
+  Vec2 spoke = radius * direction(phase);
+  for (int i = 0; i < count; ++i, spoke = turn.x * spoke + turn.y * left_of(spoke)) points.push_back(centre + spoke);
+}
+
+/// Points along the outline, `inset` to its inner side.
+void add_rim(const Polygon& outline, double inset, int count, std::vector<Vec2>& points) {
+  const double gap = std::max(outline.perimeter() / count, std::abs(inset));
+  double owed = 0.5;
+  for (std::size_t i = 0; i < outline.size(); ++i) {
+    const Vec2 a = outline.vertex(i);
+    const Vec2 b = outline.vertex(i + 1);
+    owed += distance(a, b) / gap;
+    const int here = std::max(static_cast<int>(owed), static_cast<int>(outline.size()) <= count ? 1 : 0);
+    owed = std::max(owed - here, 0.0);
+    const double trim = inset > 0 ? std::min(inset / distance(a, b), 0.5) : 0;
+    for (int k = 0; k < here; ++k) {
+      points.push_back(lerp(a, b, trim + (1 - 2 * trim) * k / here) + inset * left_of(unit(b - a)));
+    }
+  }
+}
+
+/// How far inside a region to aim.
+double region_inset(const Polygon& outline, double step) {
+  return std::min(step / 2, 1.5 * signed_area(outline.vertices()) / outline.perimeter());
+}
+
+std::uint64_t identity(const Roadmap& roadmap) { return std::bit_cast<std::uintptr_t>(&roadmap); }
+
+}  // namespace
+
+Atlas::Atlas(const Task& task, Budget& budget) : task_(task), budget_(budget) {
+  for (const RobotType& type : task.problem.types) {
+    budget.spend(type.dynamics->controls().size());
+    steerings_.emplace_back(task.problem, type);
+  }
+}
+
+Atlas::RoadmapPtr Atlas::roadmap(Index robot, const Area& allowed) {
+  RoadmapPtr& roadmap = roadmaps_[hash_of(task_.problem.robots[robot].type, allowed.hash())];
+  if (!roadmap) {
+    const double margin = kCornerMargin * steering(robot).shortest_step();
+    roadmap = Roadmap::make({&task_.problem.workspace, task_.problem.type_of(robot).radius, allowed, margin}, detail_,
+                            budget_);
+  }
+  return roadmap;
+}
+
+Index Atlas::tightest_site(const Errand& errand) const {
+  return *std::min_element(errand.sites.begin(), errand.sites.end(),
+                           [&](Index a, Index b) { return task_.sites[a].reach < task_.sites[b].reach; });
+}
+
+int Atlas::tiers(const Errand& errand) const {
+  if (errand.sites.empty()) return 1;
+  const Site& site = task_.sites[tightest_site(errand)];
+  if (site.region != nullptr) return kRegionTiers;
+  return static_cast<int>(kRings.size()) - (site.reach > kRings.back() * site.within ? 0 : 1);
+}
+
+std::vector<Vec2> Atlas::around(const Site& site, int tier, bool outside, double step) const {
+  std::vector<Vec2> points;
+  if (site.region == nullptr) {
+    const double radius = outside ? site.reach + step / 2 : kRings[tier] * site.within;
+    add_ring(site.centre, radius, samples(outside ? 16 : 4 + 4 * tier), 0, points);
+  } else if (tier == 0) {
+    add_rim(*site.region, outside ? -step / 2 : region_inset(*site.region, step), samples(24), points);
+  } else {
+    add_rim(*site.region, region_inset(*site.region, step) / 8, samples(24), points);
+    const Box& box = site.region->box();
+    const int count = samples(8);
+    for (int row = 0; row < count; ++row) {
+      for (int column = 0; column < count; ++column) {
+        points.push_back({std::lerp(box.low.x, box.high.x, (column + 0.5) / count),  //
+                          std::lerp(box.low.y, box.high.y, (row + 0.5) / count)});
+      }
+    }
+  }
+  return points;
+}
+
+std::vector<Vec2> Atlas::tier(const Roadmap& roadmap, const Errand& errand, int tier) const {
+  const double step = steering(errand.robot).shortest_step();
+  std::vector<Vec2> points;
+  if (!errand.sites.empty()) {
+    points = around(task_.sites[tightest_site(errand)], tier, false, step);
+  } else {
+    for (const Index zone : errand.shunned) {
+      for (const Index site : task_.zones[zone].sites) {
+        for (const Vec2 point : around(task_.sites[site], 0, true, step)) points.push_back(point);
+      }
+    }
+  }
+  budget_.spend(points.size());
+  std::erase_if(points, [&](Vec2 point) {
+    const auto covers = [&](Index site) { return task_.sites[site].covers(point); };
+    const auto reaches = [&](Index site) {
+      const Site& s = task_.sites[site];
+      return s.region != nullptr ? covers(site) : distance(point, s.centre) < s.reach;
+    };
+    return !all_of(errand.sites, reaches) ||
+           any_of(errand.shunned, [&](Index zone) { return any_of(task_.zones[zone].sites, covers); }) ||
+           !roadmap.space().holds(point);
+  });
+  return points;
+}
+
+Approach Atlas::approach(const RoadmapPtr& roadmap, const Errand& errand, Vec2 from, bool outermost) {
+  std::uint64_t key = hash_of(identity(*roadmap), errand.sites.size());
+  for (const Index site : errand.sites) key = hash_of(key, site);
+  for (const Index zone : errand.shunned) key = hash_of(key, zone);
+  const double step = steering(errand.robot).shortest_step();
+  const Site* site = errand.sites.empty() ? nullptr : &task_.sites[tightest_site(errand)];
+  const bool disc = site != nullptr && site->region == nullptr;
+  const int count = tiers(errand);
+  for (int i = 0; i < count; ++i) {
+    const int index = outermost && disc ? (i + 4) % count : i;
+    std::shared_ptr<Geodesic>& geodesic = geodesics_[hash_of(key, index)];
+    if (!geodesic) geodesic = std::make_shared<Geodesic>(roadmap, tier(*roadmap, errand, index));
+    const Geodesic::Lead lead = geodesic->enter(from);
+    if (!lead.found()) continue;
+    if (disc) return {geodesic, lead, std::abs(1 - kRings[index]) * site->within};
+    return {geodesic, lead, site == nullptr ? step / 2 : region_inset(*site->region, step) / (index == 0 ? 1 : 8)};
+  }
+  return {};
+}
+
+std::vector<Vec2> Atlas::spots(const RoadmapPtr& roadmap, const Errand& errand) {
+  std::vector<Vec2> points;
+  for (int index = 0; index < tiers(errand); ++index) {
+    for (const Vec2 point : tier(*roadmap, errand, index)) points.push_back(point);
+  }
+  return points;
+}
+
+Approach Atlas::approach_view(const RoadmapPtr& roadmap, Index robot, Index landmark, Vec2 from) {
+  const std::vector<Viewpoint>& views = viewpoints(robot, landmark);
+  std::shared_ptr<Geodesic>& geodesic = geodesics_[hash_of(identity(*roadmap), std::bit_cast<std::uintptr_t>(&views))];
+  if (!geodesic) {
+    std::vector<Vec2> points;
+    for (const Viewpoint& view : views) {
+      if (roadmap->space().allowed.covers(view.pose.at)) points.push_back(view.pose.at);
+    }
+    geodesic = std::make_shared<Geodesic>(roadmap, std::move(points));
+  }
+  return {geodesic, geodesic->enter(from), 0};
+}
+
+Viewpoint Atlas::view_from(Index robot, Vec2 at, Index landmark) const {
+  const Problem& problem = task_.problem;
+  const RobotType& type = problem.type_of(robot);
+  Viewpoint view{{at, problem.robots[robot].start.yaw}, {}};
+  if (!task_.senses(robot)) return view;
+  if (steering(robot).sharpest_turn() > 0 && any_of(type.sensors, [](const Sensor& s) { return s.directional(); })) {
+    view.pose.yaw = angle_of(problem.landmarks[landmark].mean - at);
+  }
+  view.gain = type.observe(problem.workspace, view.pose, problem.landmarks[landmark]);
+  return view;
+}
+
+const std::vector<Viewpoint>& Atlas::viewpoints(Index robot, Index landmark) {
+  const Problem& problem = task_.problem;
+  const double fixed_yaw = steering(robot).sharpest_turn() > 0 ? 0 : problem.robots[robot].start.yaw;
+  const auto [entry, fresh] =
+      viewpoints_.try_emplace(hash_of(problem.robots[robot].type, landmark, std::bit_cast<std::uint64_t>(fixed_yaw)));
+  if (!fresh || !steering(robot).can_move()) return entry->second;
+
+  const Vec2 mean = problem.landmarks[landmark].mean;
+  const Frame& bounds = problem.workspace.bounds();
+  std::vector<Vec2> points;
+  for (const Sensor& sensor : problem.type_of(robot).sensors) {
+    if (sensor.min_range == 0) points.push_back(mean);
+    const double farthest = std::min(sensor.range, norm(bounds.size) + distance(mean, bounds.origin));
+    const double nearest = std::min(sensor.min_range, farthest);
+    const int rings = 5 + 4 * detail_;
+    for (int ring = 1; ring <= rings; ++ring) {
+      const double radius = std::lerp(nearest, farthest, square(ring / (rings + 0.1)));
+      const bool aligned = sensor.directional() && steering(robot).sharpest_turn() == 0;
+      add_ring(mean, radius, samples(12), aligned ? fixed_yaw : ring * 0.2, points);
+    }
+  }
+  budget_.spend(2 * points.size());
+  for (const Vec2 point : points) {
+    if (!problem.workspace.fits(point, problem.type_of(robot).radius)) continue;
+    const Viewpoint view = view_from(robot, point, landmark);
+    if (view.gain.trace() > 0) entry->second.push_back(view);
+  }
+  return entry->second;
+}
+
+bool Atlas::refine() {
+  if (detail_ == Roadmap::kFinestDetail) return false;
+  ++detail_;
+  forget();
+  return true;
+}
+
+void Atlas::trim() {
+  std::size_t bytes = 0;
+  for (const auto& entry : roadmaps_) bytes += entry.second ? entry.second->bytes() : 0;
+  for (const auto& entry : geodesics_) bytes += entry.second ? entry.second->bytes() : 0;
+  if (bytes > kMostBytes) forget();
+}
+
+void Atlas::forget() {
+  roadmaps_.clear();
+  geodesics_.clear();
+  viewpoints_.clear();
+}
+
+}  // namespace semplan

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <memory>
+#include <unordered_map>
+#include <vector>
+
+#include "geometry/geodesic.hpp"
+#include "planning/guided/errand.hpp"
+#include "planning/guided/steering.hpp"
+#include "planning/task.hpp"
+
+namespace semplan {
+
+/// A pose from which a robot sees a landmark, and what it gains there at each step.
+struct Viewpoint {
+  Pose pose;
+  Symmetric gain;
+};
+
+/// A way to the place where an errand can be finished.
+struct Approach {
+  std::shared_ptr<Geodesic> geodesic;
+  Geodesic::Lead lead;
+  double tolerance = 0;  ///< The errand's area reaches about this far round each of the geodesic's targets.
+
+  [[nodiscard]] Vec2 destination() const { return geodesic->destination(lead.waypoint); }
+};
+
+/// The geometry that guidance needs, each piece worked out once: roadmaps, geodesics to sites, and viewpoints.
+class Atlas {
+ public:
+  using RoadmapPtr = std::shared_ptr<Roadmap>;
+
+  Atlas(const Task& task, Budget& budget);
+
+  [[nodiscard]] const Steering& steering(Index robot) const { return steerings_[task_.problem.robots[robot].type]; }
+  RoadmapPtr roadmap(Index robot, const Area& allowed);
+
+  /// The shortest way to the errand's sites, to as near the middle of them as the robot can get.
+  /// With `outermost`, to their rim first, which may be on the near side of a wall.
+  Approach approach(const RoadmapPtr& roadmap, const Errand& errand, Vec2 from, bool outermost = false);
+  /// The shortest way to any of the robot's viewpoints.
+  Approach approach_view(const RoadmapPtr& roadmap, Index robot, Index landmark, Vec2 from);
+  /// Free points spread over the place where the errand can be finished.
+  std::vector<Vec2> spots(const RoadmapPtr& roadmap, const Errand& errand);
+  const std::vector<Viewpoint>& viewpoints(Index robot, Index landmark);
+  /// The robot's best pose at a point for watching the landmark.
+  [[nodiscard]] Viewpoint view_from(Index robot, Vec2 at, Index landmark) const;
+
+  /// Samples everything more finely from now on. Returns false if it is as fine as it gets.
+  bool refine();
+  /// Forgets what it knows if that has grown large.
+  void trim();
+
+ private:
+  [[nodiscard]] int tiers(const Errand& errand) const;
+  [[nodiscard]] std::vector<Vec2> tier(const Roadmap& roadmap, const Errand& errand, int tier) const;
+  [[nodiscard]] std::vector<Vec2> around(const Site& site, int tier, bool outside, double step) const;
+  [[nodiscard]] Index tightest_site(const Errand& errand) const;
+  [[nodiscard]] int samples(int coarsest) const { return coarsest << detail_; }
+  void forget();
+
+  const Task& task_;
+  Budget& budget_;
+  std::vector<Steering> steerings_;
+  int detail_ = 0;
+  std::unordered_map<std::uint64_t, RoadmapPtr> roadmaps_;
+  std::unordered_map<std::uint64_t, std::shared_ptr<Geodesic>> geodesics_;
+  std::unordered_map<std::uint64_t, std::vector<Viewpoint>> viewpoints_;
+};
+
+}  // namespace semplan

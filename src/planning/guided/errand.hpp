@@ -1,0 +1,47 @@
+#pragma once
+
+#include <vector>
+
+#include "geometry/vec.hpp"
+#include "logic/lazy_automaton.hpp"
+
+namespace semplan {
+
+/// A landmark that must be known better.
+struct Need {
+  Index landmark = kNone;
+  double level = 0;                 ///< The information wanted.
+  bool in_every_direction = false;  ///< Otherwise `level` is for the geometric mean of the two directions.
+};
+
+/// One robot's part in a stage.
+struct Errand {
+  Index robot = 0;
+  std::vector<Index> sites;    ///< To meet, all at once.
+  std::vector<Index> shunned;  ///< Zones to be out of by then.
+  std::vector<Need> duties;
+  double distance = 0;  ///< An estimate.
+  Vec2 destination;     ///< An estimate, unless the errand has no sites and `wander` is set.
+  bool wander = false;  ///< Go to `destination`, which serves no goal.
+
+  /// Names the errand for the memory of what went wrong.
+  [[nodiscard]] std::uint64_t key() const {
+    if (!sites.empty()) return site_key(robot, sites[0]);
+    return duties.empty() ? hash_of(robot) : duty_key(robot, duties[0].landmark);
+  }
+  static std::uint64_t site_key(Index robot, Index site) { return hash_of(robot, site, 0); }
+  static std::uint64_t duty_key(Index robot, Index landmark) { return hash_of(robot, landmark, 1); }
+};
+
+/// One step through the task: errands that, once all are done, make a guard true.
+struct Stage {
+  Term trigger = Terms::kTrue;
+  std::vector<Errand> errands;
+  std::vector<Term> keep;  ///< Literals of the guard that hold already, and must go on holding.
+  LazyAutomaton::State from = LazyAutomaton::kDead;
+  LazyAutomaton::State to = LazyAutomaton::kDead;
+};
+
+using Route = std::vector<Stage>;
+
+}  // namespace semplan

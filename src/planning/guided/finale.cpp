@@ -1,0 +1,188 @@
+#include "planning/guided/finale.hpp"
+
+#include <utility>
+
+#include "planning/guided/survey.hpp"
+
+namespace semplan {
+namespace {
+
+constexpr double kAimingError = 0.25;  // The share of the room round a spot that is set aside for missing it.
+constexpr int kSpotsRoundTheMiddle = 8;
+
+}  // namespace
+
+Finale::Finale(Workshop& shop, const Errand& errand, Ground ground, Approach approach, std::optional<Vec2> next)
+    : shop_(shop),
+      errand_(errand),
+      ground_(std::move(ground)),
+      approach_(std::move(approach)),
+      next_(next),
+      path_(approach_.geodesic),
+      spot_(approach_.destination()),
+      tolerance_(approach_.tolerance) {
+  const Task& task = shop.search.task;
+  for (const Index site : errand.sites) add_once(watched_, task.sites[site].landmark);
+  for (const Need& duty : errand.duties) add_once(watched_, duty.landmark);
+  for (const Index zone : errand.shunned) {
+    for (const Index site : task.zones[zone].sites) add_once(watched_, task.sites[site].landmark);
+  }
+  std::erase(watched_, kNone);
+}
+
+std::vector<Need> Finale::needs() const {
+  std::vector<Need> needs = errand_.duties;
+  for (const Index index : errand_.sites) {
+    const Site& site = shop_.search.task.sites[index];
+    const double offset = distance(approach_.destination(), site.centre);
+    if (site.region != nullptr || offset >= site.within) continue;
+    const double sigma = sufficient_sigma(std::lerp(offset, site.within, kAimingError), site.within, site.threshold);
+    needs.push_back({site.landmark, std::max(shop_.tactics.thoroughness, 1.0) / square(sigma), true});
+  }
+  return needs;
+}
+
+/// Whatever the other robots see counts in full, since the leg lasts until the last of them is done.
+std::optional<Index> Finale::dwell(const Pose& pose, const Situation* arrival, Index most) const {
+  const Task& task = shop_.search.task;
+  const Problem& problem = task.problem;
+  const auto in_reach = [&](Index site) {
+    return norm2(pose.at - task.sites[site].centre) <= square(task.sites[site].reach);
+  };
+  if (!all_of(errand_.sites, in_reach)) return std::nullopt;
+  shop_.search.budget.spend(10);
+  bool watching = false;
+  const std::optional<Index> steps = fewest_steps(most, [&](Index count) {
+    if (count > 0 && !watching) return false;
+    const auto information_of = [&](Index landmark) {
+      Symmetric known = shop_.timetable.eventual(landmark);
+      if (!task.senses(errand_.robot)) return known;
+      const Symmetric gain =
+          problem.type_of(errand_.robot).observe(problem.workspace, pose, problem.landmarks[landmark]);
+      watching = watching || gain.trace() > 0;
+      return known + count * gain + (arrival != nullptr ? shop_.navigator.mover().gained(*arrival, landmark) : gain);
+    };
+    return all_of(errand_.duties,
+                  [&](const Need& duty) { return shortfall(duty, information_of(duty.landmark)) == 0; }) &&
+           all_of(errand_.sites, [&](Index site) { return task.at_site(site, pose.at, information_of); }) &&
+           !any_of(errand_.shunned, [&](Index zone) { return task.in_zone(zone, pose.at, information_of); });
+  });
+  return steps;
+}
+
+std::optional<Index> Finale::dwell_at(Vec2 spot, Index most) const {
+  const Index robot = errand_.robot;
+  const Pose pose = watched_.empty() ? Pose{spot, 0} : shop_.atlas.view_from(robot, spot, watched_[0]).pose;
+  return dwell(pose, nullptr, shop_.atlas.steering(robot).can_stop() ? most : 0);
+}
+
+/// Roughly how far from the spot the errand would still be done, on what will be known.
+double Finale::leeway(Vec2 spot) const {
+  double leeway = approach_.tolerance;
+  for (const Index index : errand_.sites) {
+    const Site& site = shop_.search.task.sites[index];
+    if (site.region != nullptr) continue;
+    const double room = std::abs(site.within - distance(spot, site.centre));
+    const double sigma = 1 / std::sqrt(shop_.timetable.eventual(site.landmark).eigenvalues().least);
+    const double blur = site.threshold > 0.5 ? 0.7 * sigma / sufficient_sigma(0, 1, site.threshold) : 0;
+    leeway = std::min(leeway, std::max(room - blur, kAimingError * room));
+  }
+  return leeway;
+}
+
+void Finale::head_for(Vec2 spot, double tolerance) {
+  path_ = std::make_shared<Geodesic>(ground_.roadmap, std::vector{spot});
+  spot_ = spot;
+  tolerance_ = tolerance;
+}
+
+/// Where the robot's last straight run at the destination begins.
+Vec2 Finale::last_corner() const {
+  Geodesic& geodesic = *approach_.geodesic;
+  Vec2 corner = shop_.timetable.end_pose(errand_.robot).at;
+  for (Index w = geodesic.enter(corner).waypoint; w != kNone && !geodesic.is_target(w); w = geodesic.next(w)) {
+    corner = geodesic.position(w);
+  }
+  return corner;
+}
+
+bool Finale::choose_spot(Index patience) {
+  const Steering& steering = shop_.atlas.steering(errand_.robot);
+  const Vec2 middle = approach_.destination();
+  const std::optional<Index> at_middle = dwell_at(middle, patience);
+  if (at_middle) {
+    dwell_ = *at_middle;
+    tolerance_ = leeway(middle);
+    if (dwell_ == 0) vary_spot();
+    if (dwell_ <= 1) return true;
+  }
+  if (!steering.can_stop()) return false;
+
+  // Off the middle, a range sensor measures across the line that it came in on, and a camera keeps its distance.
+  const Vec2 corner = last_corner();
+  const double room = approach_.tolerance;
+  double least = at_middle
+                     ? steering.cost_per_meter() * steering.landing_distance(distance(corner, middle), tolerance_) +
+                           steering.wait_cost() * dwell_
+                     : kInfinity;
+  std::optional<Vec2> best;
+  for (int i = 0; i < 2 * kSpotsRoundTheMiddle && (i < kSpotsRoundTheMiddle || least == kInfinity); ++i) {
+    const double radius = room * (i < kSpotsRoundTheMiddle ? kAimingError : 0.6);
+    const Vec2 spot = middle + radius * direction(angle_of(corner - middle) + i * 2 * kPi / kSpotsRoundTheMiddle);
+    const double travel =
+        steering.cost_per_meter() * steering.landing_distance(distance(corner, spot), room * kAimingError);
+    if (travel >= least || !ground_.roadmap->space().joins(middle, spot)) continue;
+    const std::optional<Index> steps = dwell_at(spot, patience);
+    if (!steps || travel + steering.wait_cost() * *steps >= least) continue;
+    least = travel + steering.wait_cost() * *steps;
+    best = spot;
+    dwell_ = *steps;
+  }
+  if (best) head_for(*best, room * kAimingError / 2);
+  return least < kInfinity;
+}
+
+void Finale::vary_spot() {
+  const Tactics::Spot kind = shop_.tactics.spot;
+  const bool leans = kind == Tactics::Spot::TowardNextGoal && next_;
+  if ((!leans && kind != Tactics::Spot::Anywhere) || errand_.wander) return;
+  const Vec2 start = shop_.timetable.end_pose(errand_.robot).at;
+  const Vec2 corner = last_corner();
+  const std::vector<Vec2> spots = shop_.atlas.spots(ground_.roadmap, errand_);
+  std::vector<Ranked> ranked;
+  for (Index i = 0; i < spots.size(); ++i) {
+    const double onward = leans ? distance(spots[i], *next_) : 0;
+    ranked.emplace_back(
+        leans ? (shop_.tactics.insist ? 0 : distance(corner, spots[i])) + onward : shop_.search.random.unit(), i);
+  }
+  std::sort(ranked.begin(), ranked.end());
+  for (const auto& [rank, i] : ranked) {
+    if (!dwell_at(spots[i], 0)) continue;
+    const double tolerance = std::min(leeway(spots[i]), shop_.atlas.steering(errand_.robot).shortest_step() / 2);
+    Geodesic trial(ground_.roadmap, {spots[i]});
+    if (trial.enter(start).found()) head_for(spots[i], tolerance);
+    return;
+  }
+}
+
+Objective Finale::objective() {
+  const Steering& steering = shop_.atlas.steering(errand_.robot);
+  Objective objective;
+  objective.robot = errand_.robot;
+  objective.rules = &ground_.rules;
+  objective.path = path_.get();
+  objective.tolerance = tolerance_;
+  objective.watched = watched_;
+  if (!watched_.empty()) objective.face = shop_.search.problem.landmarks[watched_[0]].mean;
+  objective.settles = true;
+  const Index most = steering.can_stop() ? dwell_ + std::min<Index>(dwell_ / 4, 20) + 3 : 0;
+  const bool insists = errand_.wander || shop_.tactics.insist;
+  const double close = std::max(std::min(tolerance_, steering.shortest_step()), steering.shortest_step() / 4);
+  objective.finish = [this, most, insists, close](const Situation& situation) {
+    return insists && distance(situation.pose.at, spot_) > close ? std::nullopt
+                                                                 : dwell(situation.pose, &situation, most);
+  };
+  return objective;
+}
+
+}  // namespace semplan

@@ -1,0 +1,286 @@
+#include "planning/guided/guided_sampler.hpp"
+
+#include <fmt/core.h>
+
+#include <bit>
+#include <unordered_map>
+
+#include "planning/guided/interlude.hpp"
+#include "planning/guided/leg.hpp"
+#include "support/text.hpp"
+
+namespace semplan {
+namespace {
+
+using State = LazyAutomaton::State;
+
+// The chance of a uniform step starts at the first value, and rises to the second once legs have stopped helping.
+constexpr double kLeastUniformShare = 0.1;
+constexpr double kMostUniformShare = 0.95;
+constexpr std::uint64_t kFruitlessLegs = 400;
+constexpr int kTriesBeforeRetreat = 4;
+constexpr int kMostRepeats = 6;  // Of one automaton state in a dive.
+constexpr std::uint64_t kQuickRouting = 500;
+constexpr std::uint64_t kCarefulRouting = 50'000;
+
+class GuidedSampler final : public Sampler {
+ public:
+  explicit GuidedSampler(Search& search)
+      : Sampler(search),
+        tree_(search.tree),
+        random_(search.random),
+        atlas_(search.task, search.budget),
+        router_(search, atlas_, setbacks_),
+        legs_(search, atlas_) {}
+
+  void propose() override {
+    if (random_.chance(fruitless_legs_ < kFruitlessLegs ? kLeastUniformShare : kMostUniformShare))
+      return step_uniformly();
+    ++fruitless_legs_;
+    atlas_.trim();
+    const Index node = dive_.back();
+    Lessons& lessons = lessons_[tree_[node].state];
+    if (!find_route(node, lessons)) return retreat(true);
+    const Term guard = guard_for(route_[0], lessons);
+    const std::optional<Stage> interlude = interlude_for(node, guard, lessons);
+    const std::span<const Stage> stages = interlude ? std::span(&*interlude, 1) : route_;
+    if (legs_.plan(node, stages, guard, tactics_for(lessons))) {
+      drive(stages[0], lessons);
+    } else {
+      learn_from_stuck_robot(stages[0], lessons);
+      fail(lessons);
+    }
+  }
+
+  void make_room(std::size_t limit) override {
+    const bool between_dives = dive_.size() == 1 && tree_.bytes() > 3 * bytes_kept_;
+    if (!between_dives && tree_.bytes() < limit / 2 + bytes_kept_ / 2) return;
+    if (!between_dives && tree_.best() == kNone && fruitless_legs_ < kFruitlessLegs) return;
+    tree_.keep_best_only();
+    bytes_kept_ = tree_.bytes();
+    best_dive_ = {0};
+    restart_from({0});
+  }
+
+  [[nodiscard]] std::string obstacle() const override {
+    if (!stuck_.empty()) return stuck_;
+    return router_.estimator().met_unreachable() ? router_.estimator().unreachable()
+                                                 : "no order of the goals was found that the robots could meet";
+  }
+
+ private:
+  /// What the attempts from one state of the automaton have taught.
+  struct Lessons {
+    int failures = 0;
+    bool coupled = false;
+    Index stuck = kNone;
+    std::vector<Term> hold;  ///< Guards that changed on the way to a goal, and sent the automaton astray.
+  };
+
+  bool find_route(Index node, const Lessons& lessons) {
+    if (!route_.empty() && router_.refresh(node, route_)) return true;
+    Router::Settings settings{0, kQuickRouting, false};
+    if (lessons.failures > 0 || polishing()) settings.work = kCarefulRouting;
+    if (lessons.failures > 1 || (polishing() && restarts_ > 2)) settings.noise = square(random_.unit());
+    route_ = router_.find(node, settings);
+    if (route_.empty()) {
+      settings.instant = true;
+      route_ = router_.find(node, settings);
+    }
+    return !route_.empty();
+  }
+
+  /// What must hold at every step of the stage's leg.
+  Term guard_for(const Stage& stage, const Lessons& lessons) {
+    Terms& terms = search().task.terms;
+    std::vector<Term> parts{search().task.always, search().automaton.survival(stage.from)};
+    if (!stage.keep.empty()) {
+      const std::vector<Term> needed = terms.literals(stage.trigger);
+      std::copy_if(stage.keep.begin(), stage.keep.end(), std::back_inserter(parts),
+                   [&](Term literal) { return contains(needed, literal); });
+    }
+    for (const Term held : lessons.hold) {
+      if (random_.chance(0.7)) parts.push_back(terms.any({held, stage.trigger}));
+    }
+    return terms.all(parts);
+  }
+
+  std::optional<Stage> interlude_for(Index node, Term guard, const Lessons& lessons) {
+    const bool fresh_from_one = dive_.size() > 1 && tree_[dive_[dive_.size() - 2]].state == tree_[node].state;
+    if (lessons.failures < 3 || lessons.stuck == kNone || !random_.chance(fresh_from_one ? 0.15 : 0.35)) return {};
+    return draw_interlude(search(), router_, node, guard, lessons.stuck);
+  }
+
+  Tactics tactics_for(const Lessons& lessons) {
+    const double crossing = norm(search().problem.workspace.bounds().size) / atlas_.steering(0).longest_step();
+    const bool polish = polishing() && (lessons.failures == 0 || random_.chance(0.5));
+    Tactics tactics = polish ? Tactics::polish(random_) : Tactics::retry(lessons.failures, crossing, random_);
+    tactics.coupled = lessons.coupled || coupled_everywhere_;
+    return tactics;
+  }
+
+  /// Puts the planned leg through the tree, step by step.
+  void drive(const Stage& stage, Lessons& lessons) {
+    const Index start = dive_.back();
+    Index node = start;
+    Index last_turn = kNone;  // The last node at which the automaton moved.
+    std::vector<Index> primitives(search().problem.robots.size());
+    for (Index time = 0; time < legs_.duration(); ++time) {
+      for (Index robot = 0; robot < primitives.size(); ++robot)
+        primitives[robot] = legs_.timetable().primitive(robot, time);
+      const Index parent = std::exchange(node, tree_.extend(node, primitives));
+      if (node == kNone) return recover(stage, last_turn, lessons);
+      if (search().automaton.accepting(tree_[node].state)) return finish_dive(node);
+      if (tree_[node].state == tree_[parent].state) continue;
+      last_turn = node;
+      if (tree_[node].state != stage.to) learn_from_turn(parent, node, stage, lessons);
+    }
+    const bool interlude = stage.from == stage.to;
+    if (!interlude && tree_[node].state == stage.from) {
+      blame(stage);
+      if (random_.chance(0.3)) dive_.push_back(node);
+      return fail(lessons);
+    }
+    for (const Errand& errand : stage.errands) setbacks_.forgive(errand.key(), search().automaton.survival(stage.from));
+    if (tree_[node].state == stage.to && !interlude) route_.erase(route_.begin());
+    if (interlude) route_.clear();
+    arrive(node);
+  }
+
+  /// The tree refused a step of the leg.
+  void recover(const Stage& stage, Index last_turn, Lessons& lessons) {
+    if (tree_.fault() == Tree::Fault::Cost) return restart();
+    coupled_everywhere_ = coupled_everywhere_ || tree_.fault() == Tree::Fault::Always;
+    const bool news = !std::exchange(lessons.coupled, true);
+    if (last_turn != kNone && (news || random_.chance(0.5))) {
+      ++lessons.failures;
+      return arrive(last_turn);
+    }
+    if (!news) blame(stage);
+    fail(lessons);
+  }
+
+  void learn_from_turn(Index before, Index after, const Stage& stage, Lessons& lessons) {
+    if (!lessons.failures && !polishing()) return;
+    for (const Term guard : search().automaton.reads(tree_[before].state)) {
+      const bool held = tree_.guard_holds(before, guard);
+      if (guard == stage.trigger || held == tree_.guard_holds(after, guard) || polishing()) continue;
+      add_once(lessons.hold, held ? guard : search().task.terms.negation(guard));
+    }
+  }
+
+  void learn_from_stuck_robot(const Stage& stage, Lessons& lessons) {
+    const Index robot = lessons.stuck = legs_.culprit();
+    legs_.promote(robot);
+    const Problem& problem = search().problem;
+    const std::string name = quote(problem.robots[robot].name);
+    const auto errand =
+        std::find_if(stage.errands.begin(), stage.errands.end(), [&](const Errand& e) { return e.robot == robot; });
+    if (errand == stage.errands.end()) {
+      stuck_ = fmt::format("robot {} found no way to keep safe and clear of the others", name);
+      return blame(stage);
+    }
+    setbacks_.record(errand->key(), search().automaton.survival(stage.from));
+    if (legs_.lacked_a_way()) refine_now_and_then();
+    if (stage.from == stage.to) return;
+    if (legs_.unseen() != kNone) {
+      stuck_ = fmt::format("no robot can see landmark {} well enough", quote(problem.landmarks[legs_.unseen()].name));
+    } else if (!errand->sites.empty()) {
+      stuck_ = fmt::format("robot {} found no way to {}", name, search().task.describe(errand->sites[0]));
+    }
+  }
+
+  void blame(const Stage& stage) {
+    if (stage.errands.empty()) return;
+    setbacks_.record(random_.pick(stage.errands).key(), search().automaton.survival(stage.from));
+  }
+
+  void refine_now_and_then() {
+    if (!polishing() && std::has_single_bit(++dead_ends_) && dead_ends_ != 2 && dead_ends_ != 8) atlas_.refine();
+  }
+
+  void arrive(Index node) {
+    dive_.push_back(node);
+    const auto same_state = [&](Index other) { return tree_[other].state == tree_[node].state; };
+    const auto repeats = std::count_if(dive_.begin(), dive_.end(), same_state);
+    if (repeats > 1 && !same_state(dive_[dive_.size() - 2])) ++lessons_[tree_[node].state].failures;
+    if (repeats > kMostRepeats) retreat(false);
+    if (!polishing() && dive_.size() > deepest_) {
+      deepest_ = dive_.size();
+      fruitless_legs_ = 0;
+    }
+  }
+
+  void fail(Lessons& lessons) {
+    route_.clear();
+    ++lessons.failures;
+    if (polishing()) return restart();
+    if (lessons.failures % kTriesBeforeRetreat == 0) retreat(false);
+  }
+
+  /// Goes back up the dive: one leg every other time, two every fourth time, four every eighth, and so on.
+  void retreat(bool dead_end) {
+    route_.clear();
+    if (polishing()) return restart();
+    if (dead_end && router_.estimator().met_unreachable() && (dive_.size() == 1 || random_.chance(0.25))) {
+      refine_now_and_then();
+    }
+    const std::size_t legs = std::size_t{1} << std::countr_zero(++retreats_);
+    if (legs >= dive_.size() && retreats_ > 8 && random_.chance(0.2)) {
+      dive_ = {0};
+      if (const Index node = random_.below(tree_.size()); node != 0) dive_.push_back(node);
+    } else {
+      dive_.resize(dive_.size() - std::min(legs, dive_.size() - 1));
+    }
+    ++lessons_[tree_[dive_.back()].state].failures;
+  }
+
+  void finish_dive(Index node) {
+    if (node == tree_.best() && tree_.best_cost() < best_cost_) {
+      if (tree_.best_cost() < 0.999 * best_cost_) fruitless_legs_ = 0;
+      best_cost_ = tree_.best_cost();
+      best_dive_ = dive_;
+    }
+    restart();
+  }
+
+  /// Starts a new dive from some point of the best one.
+  void restart() {
+    const std::size_t kept = ++restarts_ <= 2 || random_.chance(0.25) ? 1 : 1 + random_.below(best_dive_.size());
+    restart_from({best_dive_.begin(), best_dive_.begin() + static_cast<std::ptrdiff_t>(kept)});
+  }
+
+  void restart_from(std::vector<Index> dive) {
+    dive_ = std::move(dive);
+    route_.clear();
+  }
+
+  [[nodiscard]] bool polishing() const { return tree_.best() != kNone; }
+
+  Tree& tree_;
+  Random& random_;
+  Atlas atlas_;
+  Setbacks setbacks_;
+  Router router_;
+  LegPlanner legs_;
+
+  std::vector<Index> dive_{0};  ///< The nodes between the legs that lead to where the search is now.
+  std::vector<Index> best_dive_{0};
+  double best_cost_ = kInfinity;
+  Route route_;
+  std::unordered_map<State, Lessons> lessons_;
+  bool coupled_everywhere_ = false;
+  std::uint64_t fruitless_legs_ = 0;
+  std::uint64_t retreats_ = 0;
+  std::uint64_t restarts_ = 0;
+  std::uint64_t dead_ends_ = 0;
+  std::size_t deepest_ = 0;
+  std::size_t bytes_kept_ = 0;
+  std::string stuck_;
+};
+
+}  // namespace
+
+std::unique_ptr<Sampler> make_guided_sampler(Search& search) { return std::make_unique<GuidedSampler>(search); }
+
+}  // namespace semplan

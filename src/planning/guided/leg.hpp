@@ -1,0 +1,65 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "planning/guided/finale.hpp"
+#include "planning/guided/survey.hpp"
+
+namespace semplan {
+
+/// Plans the motion for one stage, robot by robot: first those with errands, each keeping clear of the ones before
+/// it, and then the rest, which set off for their next errand, make way or wait.
+class LegPlanner {
+ public:
+  LegPlanner(Search& search, Atlas& atlas) : shop_(search, atlas), survey_(shop_) {}
+
+  /// Plans the route's first stage from a node, keeping `guard` true on the way. On success the leg is in the
+  /// timetable; on failure culprit() is the robot that got stuck.
+  bool plan(Index node, std::span<const Stage> route, Term guard, const Tactics& tactics);
+
+  [[nodiscard]] const Timetable& timetable() const { return shop_.timetable; }
+  [[nodiscard]] Index duration() const { return shop_.cutoff; }
+  [[nodiscard]] Index culprit() const { return culprit_; }
+  /// Whether the culprit had no path or no viewpoint at all, which a finer look at the map might mend.
+  [[nodiscard]] bool lacked_a_way() const { return lacked_a_way_; }
+  /// The landmark that nobody could watch well enough, if that was the trouble.
+  [[nodiscard]] Index unseen() const { return unseen_; }
+  /// Plans this robot before the others from now on.
+  void promote(Index robot);
+
+ private:
+  /// An errand whose robot cannot stop, and so must arrive just as the leg ends.
+  struct Timed {
+    Finale finale;
+    Navigator::Steps quickest;
+  };
+
+  bool run_errands(const Stage& stage);
+  bool run(const Errand& errand);
+  bool run_duties(const Errand& errand);
+  std::optional<Finale> begin(const Errand& errand);
+  bool prepare(Finale& finale, Index robot);
+  bool watch(Index robot, const Ground& ground, const Need& need, const Survey::Watch& own);
+  bool time_arrivals();
+  bool occupy(Index robot);
+  bool hold(Index robot);
+  [[nodiscard]] bool out_of_time(Index robot) const { return shop_.timetable.end_time(robot) >= shop_.cutoff; }
+
+  Workshop shop_;
+  Survey survey_;
+  std::vector<Index> priority_;  ///< Robots that have been stuck, the latest last.
+  std::vector<const Errand*> errand_of_;
+  std::vector<const Errand*> next_of_;
+  std::deque<const Errand*> agenda_;
+  std::deque<Timed> timed_;
+  bool last_leg_ = false;
+  int failed_watches_ = 0;
+  Index culprit_ = kNone;
+  Index unseen_ = kNone;
+  bool lacked_a_way_ = false;
+};
+
+}  // namespace semplan

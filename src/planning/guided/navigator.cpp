@@ -1,0 +1,225 @@
+#include "planning/guided/navigator.hpp"
+
+namespace semplan {
+namespace {
+
+constexpr std::size_t kBaseNodes = 1500;
+constexpr std::size_t kMostNodes = 600'000;
+constexpr double kNodesPerStep = 12;
+constexpr int kMostExpansions = 4;
+constexpr Index kLongestWait = 4096;
+
+}  // namespace
+
+std::optional<Navigator::Steps> Navigator::find(const Objective& objective, const Tactics& tactics) {
+  objective_ = &objective;
+  steering_ = &atlas_.steering(objective.robot);
+  greed_ = tactics.greed;
+  if (tactics.polite && timetable_.traffic().matters()) {
+    if (auto steps = search({true, tactics.grace}, 0)) return steps;
+  }
+  // A robot that is looking for somewhere to be out of the way has no cause to leave others their grace.
+  const Traffic::Courtesy courtesy{false, objective.path != nullptr ? tactics.grace : 1};
+  if (auto steps = search(courtesy, tactics.effort)) return steps;
+  if (objective.cutoff != kNone) return std::nullopt;
+  return search(courtesy, tactics.effort + 2);
+}
+
+std::optional<Navigator::Steps> Navigator::search(Traffic::Courtesy courtesy, int effort) {
+  const double fineness = std::exp2(effort / 3.0) * search_.random.between(1, 1.1);
+  cells_per_meter_ = fineness / std::min(steering_->longest_step() / 2.5, steering_->shortest_step() * 0.7);
+  cells_per_radian_ = steering_->steered() ? fineness / std::clamp(0.7 * steering_->sharpest_turn(), 0.02, 0.5) : 0;
+  if (!start(courtesy)) return std::nullopt;
+  node_limit_ = std::min(node_limit_ << effort, kMostNodes);
+  while (!open_.empty() && nodes_.size() < node_limit_) {
+    const auto [rank, index] = open_.top();
+    open_.pop();
+    const Node& node = nodes_[index];
+    if (node.finished) return steps_to(index);
+    if (node.situation.time >= objective_->cutoff) {
+      if (can_carry_on(node.situation.pose)) return steps_to(index);
+    } else if (node.situation.time < objective_->arrival) {
+      expand(index);
+      const int expansions = ++nodes_[index].expansions;
+      const double patience = steering_->step_cost(steering_->shortest_step()) * (expansions == 1 ? 0.3 : 2);
+      if (expansions < kMostExpansions + effort) open_.emplace(rank + patience, index);
+    }
+  }
+  return std::nullopt;
+}
+
+bool Navigator::start(Traffic::Courtesy courtesy) {
+  const Objective& objective = *objective_;
+  nodes_.clear();
+  open_ = {};
+  visited_.clear();
+  Node root;
+  root.situation = mover_.begin(objective.robot, *objective.rules, objective.watched, courtesy);
+  quiet_from_ = timetable_.horizon() + courtesy.grace;
+  goal_free_from_ = 0;
+  Geodesic::Lead lead{kNone, 0};
+  if (objective.path != nullptr) {
+    lead = objective.path->enter(root.situation.pose.at);
+    if (!lead.found()) return false;
+    const Index free =
+        timetable_.traffic().free_from(objective.robot, objective.path->destination(lead.waypoint), courtesy);
+    if (objective.settles && free != kNone) goal_free_from_ = free;
+  }
+  root.waypoint = lead.waypoint;
+  if (Node late = root; objective.delay > 0 && steering_->can_stop() &&
+                        mover_.advance(late.situation, steering_->rest(), objective.delay) == Mover::Outcome::Moved) {
+    late.primitive = steering_->rest();
+    late.repeats = objective.delay;
+    root = late;
+  }
+  const double steps = lead.distance / steering_->longest_step() + (objective.arrival != kNone ? objective.arrival : 0);
+  node_limit_ = kBaseNodes + static_cast<std::size_t>(kNodesPerStep * std::min(steps, 1e6));
+  enqueue(root, lead.distance);
+  return true;
+}
+
+void Navigator::expand(Index index) {
+  const Node node = nodes_[index];
+  const Pose& pose = node.situation.pose;
+  primitives_.clear();
+  if (node.expansions > 0) {
+    steering_->fan(node.expansions == 1 ? 0.5 : search_.random.unit(), primitives_);
+  } else {
+    if (objective_->path != nullptr) steering_->toward(pose, aim_of(node), primitives_);
+    if (objective_->face && aim_of(node).final) steering_->face(pose, *objective_->face, primitives_);
+    if (objective_->arrival != kNone) steering_->loiter(primitives_);
+  }
+  for (const Index primitive : primitives_) try_move(index, primitive, node.expansions == 0);
+
+  if (!steering_->can_stop()) return;
+  if (node.primitive == steering_->rest() && node.parent != kNone) {
+    // Waits double for as long as anything changes: other robots move, or this one watches a hazard.
+    const bool changing = node.situation.time < quiet_from_ ||
+                          (!objective_->rules->watched.empty() &&
+                           node.situation.first_sighting != nodes_[node.parent].situation.first_sighting);
+    if (node.expansions == 0 && changing && node.repeats < kLongestWait) try_wait(index, 2 * node.repeats);
+  } else if (node.expansions == 0
+                 ? nodes_[index].held_up
+                 : node.expansions == 1 && !node.held_up &&
+                       (nodes_[index].held_up || mover_.expects_traffic(node.situation, steering_->longest_step()))) {
+    try_wait(index, 1);
+  }
+}
+
+void Navigator::try_move(Index parent, Index primitive, bool steered) {
+  const Node& from = nodes_[parent];
+  Node node{from.situation, parent, primitive, 1, from.waypoint, from.cost, 0, false, false};
+  const Mover::Outcome outcome = mover_.advance(node.situation, primitive);
+  if (outcome != Mover::Outcome::Moved) {
+    if (outcome == Mover::Outcome::BlockedForNow) nodes_[parent].held_up = true;
+    return;
+  }
+  const Vec2 at = node.situation.pose.at;
+  const bool spun = at == from.situation.pose.at;
+  node.cost += steering_->step_cost(spun ? 0 : distance(at, from.situation.pose.at));
+
+  const Index epoch = objective_->arrival != kNone ? node.situation.time : node.situation.last_pass;
+  const auto [rival, fresh] = visited_.insert(hash_of(cell_of(node.situation.pose), epoch), count_of(nodes_));
+  // A steered move is precise where a cell is not, so it may share one with its parent, or near the goal with any.
+  const bool precise =
+      steered && (rival == parent || (!spun && objective_->path != nullptr && aim_of(from).final &&
+                                      distance(at, aim_of(from).at) <= objective_->tolerance &&
+                                      distance(from.situation.pose.at, aim_of(from).at) > objective_->tolerance));
+  if (!fresh && nodes_[rival].cost <= node.cost && !precise) return;
+  rival = count_of(nodes_);
+
+  double remaining = 0;
+  if (Geodesic* path = objective_->path) {
+    Geodesic::Lead lead = spun ? path->through(at, from.waypoint) : path->follow(at, from.waypoint);
+    if (!lead.found()) lead = {from.waypoint, path->through(at, from.waypoint).distance + steering_->longest_step()};
+    node.waypoint = lead.waypoint;
+    remaining = lead.distance;
+  }
+  enqueue(node, remaining);
+}
+
+void Navigator::try_wait(Index parent, Index steps) {
+  const Node& from = nodes_[parent];
+  steps = std::min(steps, objective_->cutoff - from.situation.time);
+  Node node{from.situation, parent, steering_->rest(), steps, from.waypoint, from.cost, 0, false, false};
+  if (mover_.advance(node.situation, node.primitive, steps) != Mover::Outcome::Moved) return;
+  node.cost += steps * steering_->wait_cost();
+  const Geodesic* path = objective_->path;
+  enqueue(node, path != nullptr ? path->through(node.situation.pose.at, node.waypoint).distance : 0);
+}
+
+void Navigator::enqueue(const Node& node, double remaining) {
+  const Index index = count_of(nodes_);
+  nodes_.push_back(node);
+  const double ahead = estimate(node, remaining);
+  if (ahead < kInfinity) open_.emplace(node.cost + greed_ * ahead, index);
+  try_finish(index);
+}
+
+void Navigator::try_finish(Index index) {
+  Node node = nodes_[index];
+  if (objective_->arrival != kNone && node.situation.time != objective_->arrival) return;
+  const std::optional<Index> dwell = objective_->finish(node.situation);
+  if (!dwell) return;
+  const Index rest = steering_->rest();
+  if (*dwell > 0 && mover_.advance(node.situation, rest, *dwell) != Mover::Outcome::Moved) return;
+  if (!can_carry_on(node.situation.pose)) return;
+  if (steering_->can_stop() && objective_->settles && !mover_.can_settle(node.situation, rest)) return;
+  // The geodesic's estimate leaves out watching, so counting it here would only send the search round again.
+  open_.emplace(node.cost + std::min<double>(*dwell, 4) * steering_->wait_cost(), count_of(nodes_));
+  nodes_.push_back({node.situation, index, rest, *dwell, kNone, node.cost, 0, true, false});
+}
+
+bool Navigator::can_carry_on(const Pose& pose) {
+  if (steering_->can_stop() || !objective_->carries_on || !steering_->steered()) return true;
+  std::vector<Index> primitives;
+  steering_->loiter(primitives);
+  const double half_circle = steering_->circle() / steering_->shortest_step() / 2;
+  int tries = 400;
+  return mover_.can_go_on(pose, primitives, static_cast<int>(std::min(half_circle, 60.0)) + 2, tries);
+}
+
+Aim Navigator::aim_of(const Node& node) const {
+  const bool final = objective_->path->is_target(node.waypoint);
+  return {objective_->path->position(node.waypoint), final, final ? objective_->tolerance : 0};
+}
+
+double Navigator::estimate(const Node& node, double remaining) const {
+  const Steering& steering = *steering_;
+  const Situation& situation = node.situation;
+  double travel = 0;
+  if (objective_->path != nullptr) {
+    const Aim aim = aim_of(node);
+    const bool dog_legs = aim.final && (steering.can_stop() || !steering.steered());
+    const double length = dog_legs ? steering.landing_distance(remaining, aim.tolerance)
+                                   : std::max(remaining - objective_->tolerance, 0.0);
+    travel = steering.cost_per_meter() * length + steering.turning_cost(situation.pose, aim);
+  }
+  if (objective_->arrival == kNone) {
+    const double early = goal_free_from_ - (situation.time + remaining / steering.longest_step());
+    return travel + steering.wait_cost() * std::max(early, 0.0);
+  }
+  // On a timed run, a robot with time to spare stays close by until its way in takes just as long as is left.
+  const double steps = objective_->arrival - situation.time;
+  if (remaining - objective_->tolerance > (steps + 1) * steering.longest_step()) return kInfinity;
+  const double least = steps * steering.step_cost(steering.shortest_step());
+  if (objective_->path == nullptr || travel >= least) return std::max(travel, least);
+  return least + std::min(least - travel, steering.cost_per_meter() * steering.circle()) * 0.4 + 0.05 * travel;
+}
+
+std::uint64_t Navigator::cell_of(const Pose& pose) const {
+  const auto x = static_cast<std::uint64_t>(cell_index(pose.at.x, cells_per_meter_));
+  const auto y = static_cast<std::uint64_t>(cell_index(pose.at.y, cells_per_meter_));
+  return (x << 38U) + (y << 12U) + static_cast<std::uint64_t>(cell_index(pose.yaw, cells_per_radian_));
+}
+
+Navigator::Steps Navigator::steps_to(Index index) const {
+  Steps steps;
+  for (; index != kNone; index = nodes_[index].parent) {
+    steps.insert(steps.end(), nodes_[index].repeats, nodes_[index].primitive);
+  }
+  std::reverse(steps.begin(), steps.end());
+  return steps;
+}
+
+}  // namespace semplan

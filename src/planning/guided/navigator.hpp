@@ -1,0 +1,90 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "planning/guided/mover.hpp"
+#include "planning/guided/tactics.hpp"
+
+namespace semplan {
+
+/// What one robot's search is for.
+struct Objective {
+  /// The steps for which to wait in a situation to be finished; nothing if that will not do.
+  using Finish = std::function<std::optional<Index>(const Situation&)>;
+
+  Index robot = 0;
+  const Rules* rules = nullptr;
+  Geodesic* path = nullptr;  ///< With none, the search spreads evenly.
+  double tolerance = 0;
+  std::optional<Vec2> face;  ///< A point that the robot's sensor may have to turn to.
+  std::vector<Index> watched;
+  Finish finish;
+  bool settles = false;    ///< The robot stays there until the leg ends.
+  bool carries_on = true;  ///< A robot that cannot stop must not be left heading into a wall.
+  Index arrival = kNone;   ///< If set, the only time at which it may finish.
+  Index cutoff = kNone;    ///< If set, the time at which to stop, finished or not.
+  Index delay = 0;
+};
+
+/// Finds one robot's primitives by weighted A* in space and time. A node first tries only the primitives that steer
+/// along the geodesic; it comes back for a wider fan, and for waits, when those have led nowhere.
+class Navigator {
+ public:
+  using Steps = std::vector<Index>;
+
+  Navigator(Search& search, const Atlas& atlas, Timetable& timetable)
+      : search_(search), atlas_(atlas), timetable_(timetable), mover_(search, timetable) {}
+
+  /// Steps that follow on from the robot's timetable.
+  std::optional<Steps> find(const Objective& objective, const Tactics& tactics);
+
+  [[nodiscard]] const Mover& mover() const { return mover_; }
+
+ private:
+  struct Node {
+    Situation situation;
+    Index parent = kNone;
+    Index primitive = kNone;
+    Index repeats = 0;
+    Index waypoint = kNone;
+    double cost = 0;
+    int expansions = 0;
+    bool finished = false;
+    bool held_up = false;  ///< One of its moves was blocked only for the time being.
+  };
+
+  std::optional<Steps> search(Traffic::Courtesy courtesy, int effort);
+  bool start(Traffic::Courtesy courtesy);
+  void expand(Index index);
+  void try_move(Index parent, Index primitive, bool steered);
+  void try_wait(Index parent, Index steps);
+  void enqueue(const Node& node, double remaining);
+  void try_finish(Index index);
+  bool can_carry_on(const Pose& pose);
+  [[nodiscard]] Aim aim_of(const Node& node) const;
+  [[nodiscard]] double estimate(const Node& node, double remaining) const;
+  [[nodiscard]] std::uint64_t cell_of(const Pose& pose) const;
+  [[nodiscard]] Steps steps_to(Index index) const;
+
+  Search& search_;
+  const Atlas& atlas_;
+  Timetable& timetable_;
+  Mover mover_;
+
+  const Objective* objective_ = nullptr;
+  const Steering* steering_ = nullptr;
+  double greed_ = 1;
+  double cells_per_meter_ = 1;
+  double cells_per_radian_ = 1;
+  Index quiet_from_ = 0;  ///< After this time nothing else moves.
+  Index goal_free_from_ = 0;
+  std::size_t node_limit_ = 0;
+  std::vector<Node> nodes_;
+  RankedQueue open_;
+  FlatMap<Index> visited_;
+  std::vector<Index> primitives_;
+};
+
+}  // namespace semplan

@@ -1,0 +1,123 @@
+#include "planning/guided/rules.hpp"
+
+#include <bit>
+
+namespace semplan {
+namespace {
+
+using Kind = Terms::Kind;
+
+/// Lengths are rounded to these steps, so that legs share roadmaps.
+double round_up(double length) { return std::exp2(std::ceil(4 * std::log2(length)) / 4); }
+double round_down(double length) { return length > 0 ? std::exp2(std::floor(16 * std::log2(length)) / 16) : 0; }
+
+}  // namespace
+
+const Rulebook::Clause& Rulebook::clause(Term guard) {
+  const auto [entry, fresh] = clauses_.try_emplace(guard);
+  Clause& clause = entry->second;
+  if (!fresh) return clause;
+  const Task& task = search_.task;
+  for (const Term literal : task.terms.literals(guard)) {
+    const Atom& atom = task.atoms[task.terms[literal].atom];
+    if (atom.is_localized()) {
+      clause.reads_localized = true;
+      clause.landmarks.push_back(atom.landmark);
+      continue;
+    }
+    clause.robots.push_back(atom.robot);
+    for (const Index site : task.zones[atom.zone].sites) clause.landmarks.push_back(task.sites[site].landmark);
+  }
+  sort_unique(clause.robots);
+  sort_unique(clause.landmarks);
+  std::erase(clause.landmarks, kNone);
+  return clause;
+}
+
+void Rulebook::open(Index node, Term guard, bool coupled) {
+  node_ = node;
+  for (std::vector<Term>& own : by_robot_) own.clear();
+  for (const Term part : search_.task.terms.conjuncts(guard)) {
+    search_.budget.spend();
+    const Clause& about = clause(part);
+    if (about.coupled() && !coupled) continue;
+    for (const Index robot : about.robots) by_robot_[robot].push_back(part);
+    for (Index robot = 0; about.reads_localized && robot < by_robot_.size(); ++robot) {
+      if (search_.task.senses(robot)) add_once(by_robot_[robot], part);
+    }
+  }
+}
+
+Rules Rulebook::for_robot(Index robot, Vec2 at, Caution caution) {
+  Rules rules;
+  std::vector<Area> areas;
+  for (const Term guard : by_robot_[robot]) {
+    Projection projection{robot, at, caution, false, caution == Caution::None};
+    if (caution != Caution::None) {
+      Area area = project(guard, projection);
+      projection.loosen = !area.covers(at);
+      areas.push_back(projection.loosen ? project(guard, projection) : std::move(area));
+    }
+    if (!projection.exact && !projection.loosen) continue;
+    rules.exact.push_back(guard);
+    const std::vector<Index>& landmarks = clause(guard).landmarks;
+    rules.watched.insert(rules.watched.end(), landmarks.begin(), landmarks.end());
+  }
+  sort_unique(rules.watched);
+  rules.allowed = Area::join(Area::Kind::All, std::move(areas));
+  return rules;
+}
+
+Area Rulebook::project(Term guard, Projection& projection) {
+  search_.budget.spend();
+  const Task& task = search_.task;
+  const Terms::Node& node = task.terms[guard];
+  if (node.kind == Kind::Constant) return Area::constant(node.positive || projection.loosen);
+  std::vector<Area> parts;
+  if (node.kind != Kind::Literal) {
+    for (const Term operand : node.operands) parts.push_back(project(operand, projection));
+    return Area::join(node.kind == Kind::And ? Area::Kind::All : Area::Kind::Any, std::move(parts));
+  }
+  const Atom& atom = task.atoms[node.atom];
+  if (atom.robot == projection.robot) {
+    for (const Index site : task.zones[atom.zone].sites) {
+      parts.push_back(project(task.sites[site], node.positive, projection));
+    }
+    return Area::join(node.positive ? Area::Kind::Any : Area::Kind::All, std::move(parts));
+  }
+  projection.exact = true;
+  if (projection.caution != Caution::Worst || projection.loosen) return Area::constant(true);
+  const bool holds = search_.tree.atom_holds(node_, node.atom) == node.positive;
+  if (!holds || !atom.is_localized() || node.positive) return Area::constant(holds);
+  // The surest way not to localise a landmark is to stay out of range of it.
+  const Vec2 mean = search_.problem.landmarks[atom.landmark].mean;
+  return Area::disc(mean, search_.problem.type_of(projection.robot).sensing_range(), false);
+}
+
+Area Rulebook::project(const Site& site, bool inside, Projection& projection) {
+  if (site.region != nullptr) {
+    if (projection.loosen && site.region->covers(projection.at) != inside) return Area::constant(true);
+    return Area::polygon(*site.region, inside);
+  }
+  projection.exact = projection.exact || inside || projection.caution != Caution::Worst;
+  double radius = radius_of(site, inside, projection.caution);
+  if (const double gap = distance(projection.at, site.centre); projection.loosen && (gap <= radius) != inside) {
+    radius = inside ? round_up(gap + kTouch) : round_down(gap - kTouch);
+  }
+  return Area::disc(site.centre, radius, inside);
+}
+
+double Rulebook::radius_of(const Site& site, bool inside, Caution caution) {
+  if (inside && caution == Caution::Best) return site.within;
+  if (!inside && caution == Caution::Worst && site.threshold >= 0.5) return site.within;
+  const double sigma = round_up(1 / std::sqrt(search_.tree.information(node_, site.landmark).eigenvalues().least));
+  if (!inside && caution == Caution::Worst) return std::min(disc_reach(sigma, site.within, site.threshold), site.reach);
+  const auto bits = [](double x) { return std::bit_cast<std::uint64_t>(x); };
+  const std::uint64_t key = hash_of(bits(sigma), bits(site.within), bits(site.threshold));
+  const double* known = reaches_.find(key);
+  const double reach =
+      known != nullptr ? *known : reaches_.insert(key, isotropic_disc_reach(sigma, site.within, site.threshold)).first;
+  return caution == Caution::Best ? std::min(reach, site.within) : reach;
+}
+
+}  // namespace semplan

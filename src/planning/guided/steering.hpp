@@ -1,0 +1,77 @@
+#pragma once
+
+#include <vector>
+
+#include "mission/problem.hpp"
+
+namespace semplan {
+
+/// A point to steer for.
+struct Aim {
+  Vec2 at;
+  bool final = false;    ///< The robot must land there, and not merely pass it.
+  double tolerance = 0;  ///< How far off a landing may be.
+};
+
+/// Picks a few promising primitives out of a robot's hundreds, by bearing and without trying them all.
+/// Its costs are the mission's, with a floor under the price of time so that searches do not dawdle.
+class Steering {
+ public:
+  Steering(const Problem& problem, const RobotType& type);
+
+  [[nodiscard]] bool can_move() const { return !gears_.empty(); }
+  [[nodiscard]] bool can_stop() const { return rest_ != kNone; }
+  [[nodiscard]] bool steered() const { return steered_; }
+  /// The primitive that comes nearest to doing nothing.
+  [[nodiscard]] Index rest() const { return rest_; }
+  [[nodiscard]] double shortest_step() const { return can_move() ? gears_.front().step : 1; }
+  [[nodiscard]] double longest_step() const { return can_move() ? gears_.back().step : 1; }
+  [[nodiscard]] double sharpest_turn() const { return sharpest_turn_; }
+  /// The length of the tightest circle.
+  [[nodiscard]] double circle() const { return 2 * kPi * shortest_step() / std::max(sharpest_turn_, 1e-3); }
+
+  [[nodiscard]] double wait_cost() const { return wait_cost_; }
+  [[nodiscard]] double step_cost(double length) const { return per_meter_ * length + wait_cost_; }
+  [[nodiscard]] double cost_per_meter() const { return step_cost(longest_step()) / longest_step(); }
+
+  /// The distance to drive for a landing `length` away. A step that is too long for the gap takes two, on a dog-leg.
+  [[nodiscard]] double landing_distance(double length, double tolerance) const;
+  /// What the present heading adds to the cost of getting to the aim.
+  [[nodiscard]] double turning_cost(const Pose& pose, const Aim& aim) const;
+
+  /// Each of these adds primitives to the list.
+  void toward(const Pose& pose, const Aim& aim, std::vector<Index>& primitives) const;
+  void face(const Pose& pose, Vec2 point, std::vector<Index>& primitives) const;
+  /// Hard left, hard right and straight on, as slowly as may be.
+  void loiter(std::vector<Index>& primitives) const;
+  /// A spread over all that the robot can do, turned by `phase` in [0, 1) of the gap between neighbours.
+  void fan(double phase, std::vector<Index>& primitives) const;
+
+ private:
+  /// Primitives that travel equally far.
+  struct Gear {
+    double step = 0;
+    bool reverse = false;
+    std::vector<Ranked> by_angle;  ///< The turn if steered, else the bearing.
+  };
+
+  [[nodiscard]] Index nearest(const Gear& gear, double angle) const;
+  [[nodiscard]] double bearing(const Pose& pose, Vec2 point, bool reverse) const;
+  void drive_toward(const Pose& pose, const Aim& aim, bool reverse, std::vector<Index>& primitives) const;
+  void dog_leg(const Pose& pose, const Aim& aim, const Gear& gear, std::vector<Index>& primitives) const;
+  void spin(double angle, std::vector<Index>& primitives) const;
+  [[nodiscard]] bool needs_dog_leg(double length, double tolerance) const;
+
+  bool steered_;
+  std::vector<Gear> gears_;  ///< Shortest step first.
+  std::vector<Index> fan_gears_;
+  Gear spins_;
+  Index rest_ = kNone;
+  bool forward_ = false;
+  bool backward_ = false;
+  double sharpest_turn_ = 0;
+  double per_meter_;
+  double wait_cost_ = 0;
+};
+
+}  // namespace semplan

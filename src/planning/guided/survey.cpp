@@ -1,0 +1,136 @@
+#include "planning/guided/survey.hpp"
+
+namespace semplan {
+namespace {
+
+constexpr double kLongestWatch = 100'000;  // Steps.
+constexpr double kLeastRelief = 1e-4;      // Of the shortfall.
+constexpr double kGoodEnough = 0.75;       // Of the relief that the viewpoint itself would give.
+constexpr std::size_t kMostHelpersTried = 12;
+
+}  // namespace
+
+double shortfall(const Need& need, const Symmetric& information) {
+  const auto lacking = [&](double level) { return std::max(1 - level / need.level, 0.0); };
+  if (!need.in_every_direction) return lacking(std::sqrt(std::max(information.determinant(), 0.0)));
+  const auto [least, greatest] = information.eigenvalues();
+  return (lacking(least) + lacking(greatest)) / 2;
+}
+
+/// Picks the length of the watch that removes the most shortfall for its cost.
+void Survey::time_watch(Watch& watch, const Need& need, double travel_cost) const {
+  const Steering& steering = shop_.atlas.steering(watch.robot);
+  const Symmetric known = shop_.timetable.eventual(need.landmark);
+  const double lacking = shortfall(need, known);
+  const double full = need.level / watch.view.gain.eigenvalues().greatest;
+  watch.price = kInfinity;
+  double previous = 0;
+  for (const double share : {0.0, 0.25, 0.5, 0.75, 1.0, 2.0, 8.0}) {
+    const double steps = steering.can_stop() ? std::clamp(std::ceil(share * full), 1.0, kLongestWatch) : 1;
+    if (std::exchange(previous, steps) == steps) continue;
+    const double relief = lacking - shortfall(need, known + steps * watch.view.gain);
+    const double price = (travel_cost + (steps + 3) * steering.wait_cost()) * lacking / relief;
+    if (relief <= (steering.can_stop() ? kLeastRelief * lacking : 0) || price >= watch.price) continue;
+    watch.steps = static_cast<Index>(steps);
+    watch.relief = relief;
+    watch.price = price;
+  }
+}
+
+Survey::Watch Survey::best_watch(Index robot, const Ground& ground, const Need& need, const Approach* onward) {
+  const Steering& steering = shop_.atlas.steering(robot);
+  const Vec2 start = shop_.timetable.end_pose(robot).at;
+  if (!shop_.search.task.senses(robot)) return {};
+  std::vector<Viewpoint> views = shop_.atlas.viewpoints(robot, need.landmark);
+  if (steering.can_stop()) views.push_back(shop_.atlas.view_from(robot, start, need.landmark));
+  const Vec2 goal = onward != nullptr ? onward->destination() : start;
+  const double direct = onward != nullptr ? onward->geodesic->enter(start).distance : 0;
+  const double near_enough = steering.shortest_step() / 5;
+  const auto detour = [&](double there, double on) {
+    const double length = steering.landing_distance(there, there > 0 ? near_enough : 0) +
+                          (onward != nullptr ? steering.landing_distance(on, near_enough) : 0);
+    return steering.cost_per_meter() * std::max(length + 2 * near_enough - direct, 0.0);
+  };
+
+  // Straight lines bound the detour from below, so most viewpoints never need a geodesic.
+  std::vector<Ranked> ranked;
+  for (Index i = 0; i < views.size(); ++i) {
+    const Vec2 at = views[i].pose.at;
+    if (views[i].gain.trace() == 0 || contains(failed_, at) || !ground.rules.allowed.covers(at)) continue;
+    Watch watch{robot, views[i], 0, 0, kInfinity};
+    const double on = distance(at, goal);
+    time_watch(watch, need, detour(std::max(distance(start, at), direct - on), on));
+    ranked.emplace_back(watch.price, i);
+  }
+  shop_.search.budget.spend(2 * ranked.size());
+  std::sort(ranked.begin(), ranked.end());
+  Geodesic from_start(ground.roadmap, {start});
+  Watch best;
+  for (const auto& [bound, i] : ranked) {
+    if (bound >= 0.9 * best.price) break;
+    const Vec2 at = views[i].pose.at;
+    const double there = at == start ? 0 : from_start.enter(at).distance;
+    const double on = onward != nullptr && there < kInfinity ? onward->geodesic->enter(at).distance : 0;
+    Watch watch{robot, views[i], 0, 0, kInfinity};
+    if (there + on < kInfinity) time_watch(watch, need, detour(there, on));
+    if (watch.price < best.price) best = watch;
+  }
+  return best;
+}
+
+std::optional<std::pair<Survey::Watch, Ground>> Survey::best_help(Index robot, const Need& need, double price) {
+  const Problem& problem = shop_.search.problem;
+  std::vector<Ranked> helpers;
+  for (Index other = 0; other < problem.robots.size(); ++other) {
+    if (other == robot || !shop_.search.task.senses(other)) continue;
+    const double gap = distance(shop_.timetable.end_pose(other).at, problem.landmarks[need.landmark].mean);
+    helpers.emplace_back(gap - problem.type_of(other).sensing_range(), other);
+  }
+  std::sort(helpers.begin(), helpers.end());
+  std::optional<std::pair<Watch, Ground>> best;
+  for (std::size_t i = 0; i < helpers.size() && (i < kMostHelpersTried || price == kInfinity); ++i) {
+    const Index helper = helpers[i].second;
+    const Vec2 at = shop_.timetable.end_pose(helper).at;
+    std::optional<Ground> ground = shop_.ground_for(helper, [&](const Atlas::RoadmapPtr& roadmap) {
+      return shop_.atlas.view_from(helper, at, need.landmark).gain.trace() > 0 ||
+             shop_.atlas.approach_view(roadmap, helper, need.landmark, at).lead.found();
+    });
+    const Watch watch = ground ? best_watch(helper, *ground, need, nullptr) : Watch{};
+    if (watch.price >= price) continue;
+    price = watch.price;
+    best = {watch, std::move(*ground)};
+  }
+  return best;
+}
+
+bool Survey::keep(const Watch& watch, const Ground& ground, const Need& need) {
+  const Problem& problem = shop_.search.problem;
+  const Steering& steering = shop_.atlas.steering(watch.robot);
+  const Landmark& landmark = problem.landmarks[need.landmark];
+  const Symmetric known = shop_.timetable.eventual(need.landmark);
+  const double lacking = shortfall(need, known);
+  Geodesic path(ground.roadmap, {watch.view.pose.at});
+
+  Objective objective;
+  objective.robot = watch.robot;
+  objective.rules = &ground.rules;
+  objective.path = &path;
+  objective.tolerance = std::min(steering.shortest_step(), distance(watch.view.pose.at, landmark.mean)) / 5;
+  objective.face = landmark.mean;
+  objective.watched = {need.landmark};
+  objective.finish = [&](const Situation& situation) -> std::optional<Index> {
+    const Symmetric gain = problem.type_of(watch.robot).observe(problem.workspace, situation.pose, landmark);
+    if (gain.trace() == 0) return std::nullopt;
+    const Symmetric so_far = known + shop_.navigator.mover().gained(situation, need.landmark);
+    const auto relief = [&](Index steps) { return lacking - shortfall(need, so_far + steps * gain); };
+    const Index most = steering.can_stop() ? watch.steps + std::min<Index>(watch.steps / 4 + 2, 20) : 0;
+    const double wanted = std::min(relief(most), watch.relief);
+    if (wanted < kGoodEnough * watch.relief) return std::nullopt;
+    return fewest_steps(most, [&](Index steps) { return relief(steps) >= (wanted < lacking ? 0.95 : 1) * wanted; });
+  };
+  if (shop_.drive(objective)) return true;
+  failed_.push_back(watch.view.pose.at);
+  return false;
+}
+
+}  // namespace semplan

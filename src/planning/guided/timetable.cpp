@@ -1,0 +1,71 @@
+#include "planning/guided/timetable.hpp"
+
+namespace semplan {
+namespace {
+
+double longest_step(const Problem& problem, const Atlas& atlas) {
+  double longest = 0;
+  for (Index robot = 0; robot < problem.robots.size(); ++robot) {
+    longest = std::max(longest, atlas.steering(robot).longest_step());
+  }
+  return longest;
+}
+
+}  // namespace
+
+Timetable::Timetable(Search& search, const Atlas& atlas)
+    : search_(search),
+      atlas_(atlas),
+      traffic_(search.problem, longest_step(search.problem, atlas)),
+      lines_(search.problem.robots.size()),
+      watches_(search.problem.landmarks.size()) {}
+
+void Timetable::open(Index node) {
+  node_ = node;
+  horizon_ = 0;
+  traffic_.clear();
+  for (Index robot = 0; robot < lines_.size(); ++robot) {
+    lines_[robot].poses.assign(1, search_.tree.poses(node)[robot]);
+    lines_[robot].primitives.clear();
+    traffic_.park(robot, end_pose(robot).at, 0);
+  }
+  for (Watch& watch : watches_) {
+    watch.total = {};
+    watch.last = 0;
+    watch.sightings.clear();
+  }
+}
+
+void Timetable::append(Index robot, std::span<const Index> primitives) {
+  if (primitives.empty()) return;
+  const Dynamics& dynamics = *search_.problem.type_of(robot).dynamics;
+  Line& line = lines_[robot];
+  for (const Index primitive : primitives) {
+    search_.budget.spend();
+    const Pose pose = dynamics.move(line.poses.back(), dynamics.controls()[primitive]).end;
+    traffic_.add_move(robot, line.poses.back().at, pose.at, end_time(robot));
+    line.poses.push_back(pose);
+    line.primitives.push_back(primitive);
+    search_.task.sense(robot, pose, [&](Index landmark, const Symmetric& gain) {
+      Watch& watch = watches_[landmark];
+      watch.total += gain;
+      watch.last = std::max(watch.last, end_time(robot));
+      watch.sightings.emplace_back(end_time(robot), gain);
+    });
+  }
+  traffic_.park(robot, end_pose(robot).at, end_time(robot));
+  horizon_ = std::max(horizon_, end_time(robot));
+}
+
+Symmetric Timetable::information(Index landmark, Index time) const {
+  const Watch& watch = watches_[landmark];
+  if (time >= watch.last) return eventual(landmark);
+  search_.budget.spend(watch.sightings.size() / 32);
+  Symmetric total = search_.tree.information(node_, landmark);
+  for (const auto& [when, gain] : watch.sightings) {
+    if (when <= time) total += gain;
+  }
+  return total;
+}
+
+}  // namespace semplan

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "mission/problem.hpp"
+#include "support/hash.hpp"
+
+namespace semplan {
+
+/// Where and when the robots that are planned already will be, so that the next one can keep clear of them.
+class Traffic {
+ public:
+  /// What a robot does after its last planned step.
+  enum class Standing : std::uint8_t {
+    Idle,     ///< It has no errand, and will make way if it must.
+    Leaving,  ///< It has an errand that is not planned yet.
+    Settled,
+  };
+
+  /// How much room to leave to robots that are not settled.
+  struct Courtesy {
+    bool polite = false;  ///< Keep clear of idle robots for good.
+    Index grace = 0;      ///< Keep clear of the others for this many steps.
+  };
+
+  struct Encounter {
+    bool blocked = false;
+    Index last_pass = 0;  ///< The last earlier time at which some robot was at the end of the move.
+  };
+
+  Traffic(const Problem& problem, double longest_step);
+
+  /// Whether robots need keeping apart at all.
+  [[nodiscard]] bool matters() const { return reach_ > 0; }
+  void clear();
+  /// The robot moves between `time` and the next.
+  void add_move(Index robot, Vec2 from, Vec2 to, Index time);
+  /// The robot's planned steps end here.
+  void park(Index robot, Vec2 at, Index time);
+  void set_standing(Index robot, Standing standing) { parked_[robot].standing = standing; }
+  [[nodiscard]] Standing standing(Index robot) const { return parked_[robot].standing; }
+
+  [[nodiscard]] Encounter meet(Index robot, Vec2 from, Vec2 to, Index time, const Courtesy& courtesy) const;
+  /// The time from which no other robot comes too close to this place; kNone if never. With a `margin`, the time
+  /// from which none that will move comes within that much more.
+  [[nodiscard]] Index free_from(Index robot, Vec2 at, const Courtesy& courtesy, double margin = 0) const;
+
+ private:
+  struct Entry {
+    Vec2 from;
+    Vec2 to;
+    Index robot;
+    Index time;
+    bool parked;
+  };
+  struct Parked {
+    Index time = 0;
+    Standing standing = Standing::Idle;
+  };
+
+  void add(const Entry& entry);
+  template <class Visit>
+  void for_each_near(Index robot, Vec2 at, const Visit& visit) const;
+  /// The time at which the entry stops being in the way.
+  [[nodiscard]] Index end_of(const Entry& entry, const Courtesy& courtesy) const;
+
+  const Problem& problem_;
+  double reach_;  ///< Two moves that start further apart than this cannot clash.
+  std::vector<Parked> parked_;
+  FlatMap<Index> cell_index_;
+  std::vector<std::vector<Entry>> cells_;
+};
+
+}  // namespace semplan

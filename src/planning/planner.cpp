@@ -1,0 +1,153 @@
+#include "semplan/planner.hpp"
+
+#include <fmt/core.h>
+
+#include "mission/replay.hpp"
+#include "planning/guided/guided_sampler.hpp"
+#include "planning/paper/paper_sampler.hpp"
+#include "planning/proof.hpp"
+
+namespace semplan {
+namespace {
+
+constexpr double kDefaultSeconds = 30;
+// The default effort after the first plan ends at whichever of these comes first.
+constexpr std::uint64_t kImprovingIterations = 1000;
+constexpr std::uint64_t kImprovingWork = 2'000'000;
+// A mission that is still unsolved after this much is worth an attempt to prove it infeasible.
+constexpr std::uint64_t kIterationsBeforeProof = 200;
+constexpr std::uint64_t kWorkBeforeProof = 2'000'000;
+
+void validate(const PlanOptions& options) {
+  if (options.time_limit && !(*options.time_limit > 0)) throw InputError("the time limit must be above 0 seconds");
+  if (options.memory_limit_mb == 0 || options.memory_limit_mb > (1U << 30U)) {
+    throw InputError("the memory limit must be between 1 and 2^30 megabytes");
+  }
+}
+
+double seconds_allowed(const PlanOptions& options) {
+  return options.time_limit.value_or(options.iterations ? kInfinity : kDefaultSeconds);
+}
+
+std::unique_ptr<Sampler> make_sampler(Planner planner, Search& search) {
+  if (planner == Planner::guided) return make_guided_sampler(search);
+  if (planner == Planner::paper) return make_paper_sampler(search);
+  return std::make_unique<Sampler>(search);
+}
+
+/// One call of plan().
+class Run {
+ public:
+  Run(const Problem& problem, const PlanOptions& options)
+      : problem_(problem),
+        options_(options),
+        budget_(seconds_allowed(options), [this](double s) { return report(s); }) {}
+
+  Plan execute() {
+    try {
+      grow();
+    } catch (const Stopped& stop) {
+      if (stop.cancelled) give_up(Status::cancelled, "stopped before any plan was found");
+      if (!stop.cancelled) give_up_within(fmt::format("the time limit of {:g} s", seconds_allowed(options_)));
+    } catch (const TooLarge& error) {
+      give_up(Status::not_found, fmt::format("the task is too large for this planner: {}", error.what()));
+    }
+    keep_best_plan();
+    plan_.stats = {first_plan_ ? first_plan_->seconds : 0, budget_.seconds(), iterations_};
+    return std::move(plan_);
+  }
+
+ private:
+  struct Moment {
+    double seconds;
+    std::uint64_t iterations;
+    std::uint64_t work;
+  };
+
+  void grow() {
+    Search& search = search_.emplace(problem_, options_.freeze_covariances, options_.seed, budget_);
+    if (search.tree.size() == 0) return give_up(Status::infeasible, explain_broken_start(search));
+    if (search.tree.best() == 0) return note_first_plan();
+    sampler_ = make_sampler(options_.planner, search);
+    const std::size_t memory = options_.memory_limit_mb << 20U;
+    while (!options_.iterations || iterations_ < *options_.iterations) {
+      ++iterations_;
+      sampler_->propose();
+      if (search.tree.best() != kNone) note_first_plan();
+      if (first_plan_ ? is_good_enough() : is_proved_infeasible()) return;
+      if (search.tree.bytes() > memory / 16) {
+        keep_best_plan();
+        sampler_->make_room(memory);
+      }
+      if (search.tree.bytes() > memory) return give_up_within(fmt::format("{} MB of memory", options_.memory_limit_mb));
+    }
+    give_up_within(fmt::format("{} iterations", iterations_));
+  }
+
+  void note_first_plan() {
+    if (!first_plan_) first_plan_ = {budget_.seconds(), iterations_, budget_.work()};
+  }
+
+  [[nodiscard]] bool is_good_enough() const {
+    if (options_.first || search_->tree.best_cost() == 0) return true;
+    if (options_.time_limit || options_.iterations) return false;
+    return iterations_ - first_plan_->iterations >= kImprovingIterations ||
+           budget_.work() - first_plan_->work >= std::max(kImprovingWork, first_plan_->work);
+  }
+
+  bool is_proved_infeasible() {
+    if (proof_tried_ || (iterations_ < kIterationsBeforeProof && budget_.work() < kWorkBeforeProof)) return false;
+    proof_tried_ = true;
+    const std::optional<std::string> reason = find_contradiction(*search_);
+    if (reason) give_up(Status::infeasible, *reason);
+    return reason.has_value();
+  }
+
+  /// Takes the tree's best plan, if it is better than the one in hand and the replay accepts it.
+  void keep_best_plan() {
+    if (!search_ || search_->tree.best_cost() >= replayed_cost_) return;
+    note_first_plan();
+    replayed_cost_ = search_->tree.best_cost();
+    Plan candidate = search_->tree.plan_to(search_->tree.best());
+    const Verdict verdict = replay(problem_, candidate, {options_.threads, false});
+    if (verdict.valid) plan_ = std::move(candidate);
+    if (!verdict.valid) give_up(Status::not_found, "the replay rejected the plan that was found: " + verdict.fault);
+  }
+
+  void give_up(Status status, std::string reason) {
+    if (plan_.status == Status::solved) return;
+    plan_.status = status;
+    plan_.reason = std::move(reason);
+  }
+
+  void give_up_within(const std::string& limit) {
+    const std::string obstacle = sampler_ ? sampler_->obstacle() : "";
+    give_up(Status::not_found, "no plan was found within " + limit + (obstacle.empty() ? "" : "; " + obstacle));
+  }
+
+  [[nodiscard]] bool report(double seconds) const {
+    if (!options_.on_progress) return true;
+    const double cost = std::min(search_ ? search_->tree.best_cost() : kInfinity, replayed_cost_);
+    return options_.on_progress({seconds, iterations_, cost < kInfinity ? std::optional(cost) : std::nullopt});
+  }
+
+  const Problem& problem_;
+  const PlanOptions& options_;
+  Budget budget_;
+  std::optional<Search> search_;
+  std::unique_ptr<Sampler> sampler_;
+  std::uint64_t iterations_ = 0;
+  std::optional<Moment> first_plan_;
+  bool proof_tried_ = false;
+  double replayed_cost_ = kInfinity;
+  Plan plan_;
+};
+
+}  // namespace
+
+Plan plan(const Mission& mission, const PlanOptions& options) {
+  validate(options);
+  return Run(Problem::of(mission), options).execute();
+}
+
+}  // namespace semplan

@@ -1,0 +1,54 @@
+#include "planning/proof.hpp"
+
+#include "logic/dfa.hpp"
+#include "mission/account.hpp"
+#include "support/text.hpp"
+
+namespace semplan {
+namespace {
+
+constexpr std::uint64_t kMostWork = 500'000;
+
+std::string contradiction(const Task& task) {
+  if (task.never_true.empty()) return "the task contradicts itself or `always`, so no trace can satisfy it";
+  std::string reason = "the task cannot be satisfied";
+  for (std::size_t i = 0; i < std::min<std::size_t>(task.never_true.size(), 3); ++i) {
+    reason += (i == 0 ? ": " : "; ") + task.never_true[i];
+  }
+  return reason;
+}
+
+}  // namespace
+
+std::string explain_broken_start(const Search& search) {
+  if (search.task.goal == Terms::kFalse || search.task.always == Terms::kFalse) return contradiction(search.task);
+  const Problem& problem = search.problem;
+  std::vector<std::vector<Pose>> starts;
+  for (const Robot& robot : problem.robots) starts.push_back({robot.start});
+  History history(problem, std::move(starts), 1);
+  if (history.truths(problem.always)[0] == 0) {
+    return "`always` is broken at the start: " + explain_failure(history, problem.always, 0);
+  }
+  std::vector<std::string> true_now;
+  for (const std::string& name : names_in(problem.task)) {
+    if (history.truths({Formula::Op::Name, name, {}})[0] != 0) true_now.push_back(name);
+  }
+  return "the task is broken at the start, whatever the robots do next; of its predicates, " +
+         (true_now.empty() ? "none holds there" : "these hold there: " + list_names(true_now));
+}
+
+std::optional<std::string> find_contradiction(Search& search) {
+  Task& task = search.task;
+  const Formula invariant{Formula::Op::Always, {}, {{Formula::Op::Name, {}, {}}}};
+  const Term whole =
+      task.terms.all({task.terms.translate(invariant, [&](const auto&) { return task.always; }), task.goal});
+  Budget allowance = search.budget.share(kMostWork);
+  try {
+    if (minimal_dfa(task.terms, whole, count_of(task.atoms), allowance).is_sink(0)) return contradiction(task);
+  } catch (const TooLarge&) {
+    // Nothing is proved, and the search goes on.
+  }
+  return std::nullopt;
+}
+
+}  // namespace semplan

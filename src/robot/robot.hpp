@@ -1,0 +1,44 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "robot/dynamics.hpp"
+#include "robot/sensor.hpp"
+
+namespace semplan {
+
+struct RobotType {
+  std::string name;
+  double radius = 0;
+  std::shared_ptr<const Dynamics> dynamics;
+  std::vector<Sensor> sensors;
+
+  /// No sensor sees further than this; negative if there is none.
+  [[nodiscard]] double sensing_range() const {
+    double range = -1;
+    for (const Sensor& sensor : sensors) range = std::max(range, sensor.range + kTouch);
+    return range;
+  }
+
+  /// The information that all its sensors gain on the landmark in one step that ends at `pose`.
+  [[nodiscard]] Symmetric observe(const Workspace& workspace, const Pose& pose, const Landmark& landmark) const {
+    Symmetric gain;
+    const Vec2 offset = landmark.mean - pose.at;
+    for (const Sensor& sensor : sensors) {
+      if (norm2(offset) <= square(sensor.range + kTouch) && sensor.sees(workspace, pose, landmark)) {
+        gain += sensor.information(offset);
+      }
+    }
+    return gain;
+  }
+};
+
+struct Robot {
+  std::string name;
+  Index type = 0;
+  Pose start;
+};
+
+}  // namespace semplan
