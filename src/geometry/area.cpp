@@ -1,6 +1,5 @@
 #include "geometry/area.hpp"
 
-#include <bit>
 #include <utility>
 
 #include "support/hash.hpp"
@@ -108,10 +107,9 @@ bool Area::covers(Vec2 from, Vec2 to) const {
 }
 
 std::uint64_t Area::hash() const {
-  const auto bits = [](double x) { return std::bit_cast<std::uint64_t>(x); };
-  std::uint64_t hash = hash_of(kind, inside, bits(centre.x), bits(centre.y), bits(radius));
+  std::uint64_t hash = hash_of(kind, inside, bits_of(centre.x), bits_of(centre.y), bits_of(radius));
   if (outline != nullptr) {
-    for (const Vec2 vertex : outline->vertices()) hash = hash_of(hash, bits(vertex.x), bits(vertex.y));
+    for (const Vec2 vertex : outline->vertices()) hash = hash_of(hash, bits_of(vertex.x), bits_of(vertex.y));
   }
   for (const Area& part : parts) hash = hash_of(hash, part.hash());
   return hash;

@@ -22,7 +22,7 @@ std::uint64_t hash_poses(std::span<const Pose> poses, double per_meter, double p
 }
 
 std::uint64_t hash_information(Index landmark, const Symmetric& information) {
-  const auto rounded = [](double x) { return (std::bit_cast<std::uint64_t>(x) + 0x8000U) >> 16U; };
+  const auto rounded = [](double x) { return (bits_of(x) + 0x8000U) >> 16U; };
   return hash_of(landmark, rounded(information.xx), rounded(information.xy), rounded(information.yy));
 }
 

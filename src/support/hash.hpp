@@ -1,6 +1,6 @@
 #pragma once
 
-#include <cmath>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <utility>
@@ -14,6 +14,8 @@ constexpr std::uint64_t scramble(std::uint64_t x) {
   x = (x ^ (x >> 27U)) * 0x94d049bb133111ebU;
   return x ^ (x >> 31U);
 }
+
+constexpr std::uint64_t bits_of(double value) { return std::bit_cast<std::uint64_t>(value); }
 
 /// Hashes integers, in order.
 template <class... Integers>

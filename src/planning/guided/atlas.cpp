@@ -178,7 +178,7 @@ const std::vector<Viewpoint>& Atlas::viewpoints(Index robot, Index landmark) {
   const Problem& problem = task_.problem;
   const double fixed_yaw = steering(robot).sharpest_turn() > 0 ? 0 : problem.robots[robot].start.yaw;
   const auto [entry, fresh] =
-      viewpoints_.try_emplace(hash_of(problem.robots[robot].type, landmark, std::bit_cast<std::uint64_t>(fixed_yaw)));
+      viewpoints_.try_emplace(hash_of(problem.robots[robot].type, landmark, bits_of(fixed_yaw)));
   if (!fresh || !steering(robot).can_move()) return entry->second;
 
   const Vec2 mean = problem.landmarks[landmark].mean;
@@ -204,11 +204,10 @@ const std::vector<Viewpoint>& Atlas::viewpoints(Index robot, Index landmark) {
   return entry->second;
 }
 
-bool Atlas::refine() {
-  if (detail_ == Roadmap::kFinestDetail) return false;
+void Atlas::refine() {
+  if (detail_ == Roadmap::kFinestDetail) return;
   ++detail_;
   forget();
-  return true;
 }
 
 void Atlas::trim() {

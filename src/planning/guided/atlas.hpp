@@ -47,8 +47,9 @@ class Atlas {
   /// The robot's best pose at a point for watching the landmark.
   [[nodiscard]] Viewpoint view_from(Index robot, Vec2 at, Index landmark) const;
 
-  /// Samples everything more finely from now on. Returns false if it is as fine as it gets.
-  bool refine();
+  /// Samples everything more finely from now on, unless it is as fine as it gets.
+  void refine();
+  [[nodiscard]] int detail() const { return detail_; }
   /// Forgets what it knows if that has grown large.
   void trim();
 

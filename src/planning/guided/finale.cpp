@@ -142,25 +142,29 @@ bool Finale::choose_spot(Index patience) {
   return least < kInfinity;
 }
 
+/// Leaves the middle if the tactics say so, or if another robot has taken it.
 void Finale::vary_spot() {
-  const Tactics::Spot kind = shop_.tactics.spot;
-  const bool leans = kind == Tactics::Spot::TowardNextGoal && next_;
-  if ((!leans && kind != Tactics::Spot::Anywhere) || errand_.wander) return;
-  const Vec2 start = shop_.timetable.end_pose(errand_.robot).at;
+  using Spot = Tactics::Spot;
+  const auto taken = [&](Vec2 at) { return shop_.timetable.traffic().free_from(errand_.robot, at, {}) == kNone; };
+  const Spot kind = shop_.tactics.spot == Spot::TowardNextGoal && !next_ ? Spot::Middle : shop_.tactics.spot;
+  if (errand_.wander || ((kind == Spot::Middle || kind == Spot::Rim) && !taken(spot_))) return;
   const Vec2 corner = last_corner();
+  const auto rank = [&](Vec2 at) {
+    if (kind == Spot::Anywhere) return shop_.search.random.unit();
+    if (kind == Spot::FarSide) return -distance(corner, at);
+    if (kind == Spot::TowardNextGoal) return distance(at, *next_) + (shop_.tactics.insist ? 0 : distance(corner, at));
+    return distance(corner, at);
+  };
   const std::vector<Vec2> spots = shop_.atlas.spots(ground_.roadmap, errand_);
   std::vector<Ranked> ranked;
-  for (Index i = 0; i < spots.size(); ++i) {
-    const double onward = leans ? distance(spots[i], *next_) : 0;
-    ranked.emplace_back(
-        leans ? (shop_.tactics.insist ? 0 : distance(corner, spots[i])) + onward : shop_.search.random.unit(), i);
-  }
+  for (Index i = 0; i < spots.size(); ++i) ranked.emplace_back(rank(spots[i]), i);
   std::sort(ranked.begin(), ranked.end());
-  for (const auto& [rank, i] : ranked) {
-    if (!dwell_at(spots[i], 0)) continue;
-    const double tolerance = std::min(leeway(spots[i]), shop_.atlas.steering(errand_.robot).shortest_step() / 2);
-    Geodesic trial(ground_.roadmap, {spots[i]});
-    if (trial.enter(start).found()) head_for(spots[i], tolerance);
+  for (const Ranked& entry : ranked) {
+    const Vec2 spot = spots[entry.second];
+    if (taken(spot) || !dwell_at(spot, 0)) continue;
+    if (Geodesic(ground_.roadmap, {spot}).enter(shop_.timetable.end_pose(errand_.robot).at).found()) {
+      head_for(spot, std::min(leeway(spot), shop_.atlas.steering(errand_.robot).shortest_step() / 2));
+    }
     return;
   }
 }

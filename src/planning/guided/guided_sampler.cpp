@@ -20,6 +20,7 @@ constexpr double kMostUniformShare = 0.95;
 constexpr std::uint64_t kFruitlessLegs = 400;
 constexpr int kTriesBeforeRetreat = 4;
 constexpr int kMostRepeats = 6;  // Of one automaton state in a dive.
+constexpr std::uint64_t kWorkBeforeRefining = 150'000;
 constexpr std::uint64_t kQuickRouting = 500;
 constexpr std::uint64_t kCarefulRouting = 50'000;
 
@@ -73,7 +74,7 @@ class GuidedSampler final : public Sampler {
   struct Lessons {
     int failures = 0;
     bool coupled = false;
-    Index stuck = kNone;
+    LegPlanner::Snag snag;
     std::vector<Term> hold;  ///< Guards that changed on the way to a goal, and sent the automaton astray.
   };
 
@@ -107,8 +108,9 @@ class GuidedSampler final : public Sampler {
 
   std::optional<Stage> interlude_for(Index node, Term guard, const Lessons& lessons) {
     const bool fresh_from_one = dive_.size() > 1 && tree_[dive_[dive_.size() - 2]].state == tree_[node].state;
-    if (lessons.failures < 3 || lessons.stuck == kNone || !random_.chance(fresh_from_one ? 0.15 : 0.35)) return {};
-    return draw_interlude(search(), router_, node, guard, lessons.stuck);
+    const double chance = lessons.snag.no_path ? 0.7 : (lessons.failures < 3 ? 0 : (fresh_from_one ? 0.1 : 0.35));
+    if (lessons.snag.robot == kNone || !random_.chance(chance)) return {};
+    return draw_interlude(search(), router_, node, guard, lessons.snag);
   }
 
   Tactics tactics_for(const Lessons& lessons) {
@@ -143,7 +145,10 @@ class GuidedSampler final : public Sampler {
     }
     for (const Errand& errand : stage.errands) setbacks_.forgive(errand.key(), search().automaton.survival(stage.from));
     if (tree_[node].state == stage.to && !interlude) route_.erase(route_.begin());
-    if (interlude) route_.clear();
+    if (interlude) {
+      route_.clear();
+      lessons.snag.no_path = false;
+    }
     arrive(node);
   }
 
@@ -170,7 +175,9 @@ class GuidedSampler final : public Sampler {
   }
 
   void learn_from_stuck_robot(const Stage& stage, Lessons& lessons) {
-    const Index robot = lessons.stuck = legs_.culprit();
+    const LegPlanner::Snag& snag = legs_.snag();
+    const Index robot = snag.robot;
+    if (stage.from != stage.to) lessons.snag = snag;
     legs_.promote(robot);
     const Problem& problem = search().problem;
     const std::string name = quote(problem.robots[robot].name);
@@ -180,11 +187,14 @@ class GuidedSampler final : public Sampler {
       stuck_ = fmt::format("robot {} found no way to keep safe and clear of the others", name);
       return blame(stage);
     }
-    setbacks_.record(errand->key(), search().automaton.survival(stage.from));
-    if (legs_.lacked_a_way()) refine_now_and_then();
+    if (snag.no_path || snag.unseen != kNone) refine_when_due();
     if (stage.from == stage.to) return;
-    if (legs_.unseen() != kNone) {
-      stuck_ = fmt::format("no robot can see landmark {} well enough", quote(problem.landmarks[legs_.unseen()].name));
+    const Term survival = search().automaton.survival(stage.from);
+    for (const Index site : errand->sites) setbacks_.record(Errand::site_key(robot, site), survival);
+    for (const Need& duty : errand->duties) setbacks_.record(Errand::duty_key(robot, duty.landmark), survival);
+    if (errand->sites.empty() && errand->duties.empty()) setbacks_.record(errand->key(), survival);
+    if (snag.unseen != kNone) {
+      stuck_ = fmt::format("no robot can see landmark {} well enough", quote(problem.landmarks[snag.unseen].name));
     } else if (!errand->sites.empty()) {
       stuck_ = fmt::format("robot {} found no way to {}", name, search().task.describe(errand->sites[0]));
     }
@@ -195,8 +205,12 @@ class GuidedSampler final : public Sampler {
     setbacks_.record(random_.pick(stage.errands).key(), search().automaton.survival(stage.from));
   }
 
-  void refine_now_and_then() {
-    if (!polishing() && std::has_single_bit(++dead_ends_) && dead_ends_ != 2 && dead_ends_ != 8) atlas_.refine();
+  /// Each level of detail costs about four times the last, and waits until as much has been spent in vain.
+  void refine_when_due() {
+    if (polishing() || search().budget.work() - work_at_progress_ < kWorkBeforeRefining << (2 * atlas_.detail()))
+      return;
+    atlas_.refine();
+    work_at_progress_ = search().budget.work();
   }
 
   void arrive(Index node) {
@@ -207,6 +221,7 @@ class GuidedSampler final : public Sampler {
     if (repeats > kMostRepeats) retreat(false);
     if (!polishing() && dive_.size() > deepest_) {
       deepest_ = dive_.size();
+      work_at_progress_ = search().budget.work();
       fruitless_legs_ = 0;
     }
   }
@@ -222,9 +237,7 @@ class GuidedSampler final : public Sampler {
   void retreat(bool dead_end) {
     route_.clear();
     if (polishing()) return restart();
-    if (dead_end && router_.estimator().met_unreachable() && (dive_.size() == 1 || random_.chance(0.25))) {
-      refine_now_and_then();
-    }
+    if (dead_end && router_.estimator().met_unreachable()) refine_when_due();
     const std::size_t legs = std::size_t{1} << std::countr_zero(++retreats_);
     if (legs >= dive_.size() && retreats_ > 8 && random_.chance(0.2)) {
       dive_ = {0};
@@ -273,7 +286,7 @@ class GuidedSampler final : public Sampler {
   std::uint64_t fruitless_legs_ = 0;
   std::uint64_t retreats_ = 0;
   std::uint64_t restarts_ = 0;
-  std::uint64_t dead_ends_ = 0;
+  std::uint64_t work_at_progress_ = 0;
   std::size_t deepest_ = 0;
   std::size_t bytes_kept_ = 0;
   std::string stuck_;

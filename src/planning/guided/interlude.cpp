@@ -13,14 +13,16 @@ Stage shuffle(Search& search, Index node, Index stuck) {
     neighbours.emplace_back(distance(poses[robot].at, poses[stuck].at), robot);
   std::sort(neighbours.begin(), neighbours.end());
   neighbours.resize(
-      problem.widest_separation() > 0 ? std::min<std::size_t>(neighbours.size(), 1 + search.random.below(4)) : 1);
+      problem.widest_separation() > 0 ? std::min<std::size_t>(neighbours.size(), 1 + search.random.below(5)) : 1);
 
   Stage stage;
-  const double range = norm(bounds.size) * std::exp2(-search.random.between(0, 4));
+  const double roomy = problem.widest_separation() * search.random.between(0, 1.5);
+  const double nearest = std::exp2(-search.random.between(1, 5));
   for (const auto& [gap, robot] : neighbours) {
-    for (int attempt = 0; attempt < 200; ++attempt) {
+    for (int attempt = 0; attempt < 400; ++attempt) {
+      const double range = norm(bounds.size) * std::lerp(nearest, 1.0, square(attempt % 200 / 200.0));
       const Vec2 place = poses[robot].at + range * search.random.unit() * direction(search.random.between(-kPi, kPi));
-      const double room = problem.type_of(robot).radius + (attempt < 100 ? problem.widest_separation() / 2 : 0);
+      const double room = problem.type_of(robot).radius + (attempt < 200 ? roomy : 0);
       const auto crowds = [&](const Errand& other) {
         return distance(other.destination, place) < 1.5 * problem.widest_separation();
       };
@@ -47,42 +49,21 @@ std::vector<Term> enablers(Search& search, Index node, Term guard, Index stuck) 
   return found;
 }
 
-/// Landmarks that the guard keeps the stuck robot away from by more than their certain radius.
-std::vector<Index> blurred_hazards(Search& search, Term guard, Index stuck) {
-  const Task& task = search.task;
-  std::vector<Index> found;
-  for (const Term literal : task.terms.literals(guard)) {
-    const Atom& atom = task.atoms[task.terms[literal].atom];
-    if (atom.robot != stuck) continue;
-    for (const Index index : task.zones[atom.zone].sites) {
-      const Site& site = task.sites[index];
-      if (site.region == nullptr && (site.reach > site.within || task.terms[literal].positive))
-        found.push_back(site.landmark);
-    }
-  }
-  return found;
-}
-
 }  // namespace
 
-std::optional<Stage> draw_interlude(Search& search, Router& router, Index node, Term guard, Index stuck) {
+std::optional<Stage> draw_interlude(Search& search, Router& router, Index node, Term guard,
+                                    const LegPlanner::Snag& snag) {
   Random& random = search.random;
-  if (const std::vector<Term> literals = enablers(search, node, guard, stuck);
+  if (const std::vector<Term> literals = enablers(search, node, guard, snag.robot);
       !literals.empty() && random.chance(0.7)) {
     return router.stage_for(node, random.pick(literals));
   }
-  Stage stage;
-  if (const std::vector<Index> hazards = blurred_hazards(search, guard, stuck);
-      !hazards.empty() && random.chance(0.6)) {
-    Errand& errand = stage.errands.emplace_back();
-    errand.robot = stuck;
-    for (int count = 1 + random.below(3); count > 0; --count) {
-      const Index landmark = random.pick(hazards);
-      const double known = search.tree.information(node, landmark).eigenvalues().least;
-      errand.duties.push_back({landmark, known * std::exp2(random.between(2, 9)), true});
-    }
-  } else {
-    stage = shuffle(search, node, stuck);
+  if (snag.no_path && snag.hazards.empty() && random.chance(0.8)) return std::nullopt;
+  Stage stage = snag.hazards.empty() ? shuffle(search, node, snag.robot) : Stage{};
+  for (const Index landmark : snag.hazards) {
+    if (stage.errands.empty()) stage.errands.emplace_back().robot = snag.robot;
+    const double known = search.tree.information(node, landmark).eigenvalues().least;
+    stage.errands[0].duties.push_back({landmark, known * std::exp2(random.between(2, 5)), true});
   }
   stage.from = stage.to = search.tree[node].state;
   return stage;

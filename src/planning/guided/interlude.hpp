@@ -2,12 +2,14 @@
 
 #include <optional>
 
+#include "planning/guided/leg.hpp"
 #include "planning/guided/router.hpp"
 
 namespace semplan {
 
 /// A stage that meets no goal, but may clear the way for a stuck robot: it moves robots aside, has a team-mate hold
 /// open what `guard` closes, or has a hazard watched until it shrinks.
-std::optional<Stage> draw_interlude(Search& search, Router& router, Index node, Term guard, Index stuck);
+std::optional<Stage> draw_interlude(Search& search, Router& router, Index node, Term guard,
+                                    const LegPlanner::Snag& snag);
 
 }  // namespace semplan

@@ -10,6 +10,12 @@ constexpr int kMostWatches = 20'000;
 constexpr int kMostFailedWatches = 3;
 constexpr Index kLongestLeg = 500'000;
 
+/// Whether one of the area's discs, drawn round `centre`, keeps the segment out of it.
+bool disc_is_in_the_way(const Area& area, Vec2 centre, Vec2 from, Vec2 to) {
+  if (area.kind == Area::Kind::Disc) return area.centre == centre && !area.covers(from, to);
+  return any_of(area.parts, [&](const Area& part) { return disc_is_in_the_way(part, centre, from, to); });
+}
+
 }  // namespace
 
 bool LegPlanner::plan(Index node, std::span<const Stage> route, Term guard, const Tactics& tactics) {
@@ -18,6 +24,7 @@ bool LegPlanner::plan(Index node, std::span<const Stage> route, Term guard, cons
   shop_.cutoff = kNone;
   shop_.timetable.open(node);
   shop_.rulebook.open(node, guard, tactics.coupled);
+  shop_.robots_planned = 0;
   survey_.begin_leg();
   timed_.clear();
   last_leg_ = shop_.search.automaton.accepting(route[0].to);
@@ -64,15 +71,14 @@ bool LegPlanner::run_errands(const Stage& stage) {
     const Errand& errand = *agenda_.front();
     agenda_.pop_front();
     if (turns > 4 * order.size() || !run(errand)) return false;
+    ++shop_.robots_planned;
   }
   return true;
 }
 
 bool LegPlanner::run(const Errand& errand) {
   const Index robot = errand.robot;
-  culprit_ = robot;
-  unseen_ = kNone;
-  lacked_a_way_ = false;
+  snag_ = {robot, false, kNone, {}};
   failed_watches_ = 0;
   if (errand.sites.empty() && errand.shunned.empty() && !errand.wander) return run_duties(errand);
   std::optional<Finale> finale = begin(errand);
@@ -85,7 +91,7 @@ bool LegPlanner::run(const Errand& errand) {
     if (shop_.cutoff == kNone) shop_.timetable.traffic().set_standing(robot, Standing::Settled);
     return true;
   }
-  std::optional<Navigator::Steps> quickest = shop_.navigator.find(objective, shop_.tactics);
+  std::optional<Navigator::Steps> quickest = shop_.navigator.find(objective, shop_.tactics, false);
   if (quickest) timed_.push_back({std::move(*finale), std::move(*quickest)});
   return quickest.has_value();
 }
@@ -97,10 +103,10 @@ bool LegPlanner::run_duties(const Errand& errand) {
     std::optional<Ground> ground = shop_.ground_for(robot, [&](const Atlas::RoadmapPtr& roadmap) {
       return shop_.atlas.approach_view(roadmap, robot, duty.landmark, at).lead.found();
     });
-    if (!ground) ground = shop_.ground_for(robot, [](const Atlas::RoadmapPtr& /*roadmap*/) { return true; });
+    if (!ground) ground = shop_.ground_at(robot, shop_.tactics.caution);
     for (int watches = 0; !out_of_time(robot) && shortfall(duty, shop_.timetable.eventual(duty.landmark)) > 0;
          ++watches) {
-      if (watches == kMostWatches || !watch(robot, *ground, duty, survey_.best_watch(robot, *ground, duty, nullptr))) {
+      if (watches == kMostWatches || !watch(best_offer(robot, *ground, duty, nullptr), duty)) {
         return false;
       }
     }
@@ -124,11 +130,30 @@ std::optional<Finale> LegPlanner::begin(const Errand& errand) {
     }
     return approach.lead.found();
   });
-  lacked_a_way_ = !ground;
-  if (!ground) return std::nullopt;
+  if (!ground) {
+    snag_.no_path = true;
+    if (!errand.wander && shop_.cutoff == kNone) note_hazards_in_the_way(errand);
+    return std::nullopt;
+  }
   const Errand* next = next_of_[robot] != &errand ? next_of_[robot] : nullptr;
   return Finale(shop_, errand, std::move(*ground), approach,
                 next != nullptr ? std::optional(next->destination) : std::nullopt);
+}
+
+void LegPlanner::note_hazards_in_the_way(const Errand& errand) {
+  const Ground hopeful = shop_.ground_at(errand.robot, Caution::Best);
+  Vec2 from = shop_.timetable.end_pose(errand.robot).at;
+  const Approach approach = shop_.atlas.approach(hopeful.roadmap, errand, from);
+  const Area present = shop_.rules_for(errand.robot, Caution::Present).allowed;
+  for (Index waypoint = approach.lead.waypoint; waypoint != kNone;) {
+    const Vec2 to = approach.geodesic->position(waypoint);
+    for (const Index landmark : hopeful.rules.watched) {
+      if (disc_is_in_the_way(present, shop_.search.problem.landmarks[landmark].mean, from, to))
+        add_once(snag_.hazards, landmark);
+    }
+    from = to;
+    waypoint = approach.geodesic->is_target(waypoint) ? kNone : approach.geodesic->next(waypoint);
+  }
 }
 
 /// Has the landmarks watched until the errand can be finished, and picks the spot for that.
@@ -144,36 +169,38 @@ bool LegPlanner::prepare(Finale& finale, Index robot) {
       return shortfall(n, shop_.timetable.eventual(n.landmark)) > 0;
     });
     if (need == needs.end()) break;
-    const Survey::Watch own = survey_.best_watch(robot, finale.ground(), *need, &finale.approach());
-    const double affordable = std::min(own.price / steering.wait_cost(), 1e5);
-    if (!thorough && affordable > 3 * kShortWatch && own.price < kInfinity && own.steps > kShortWatch &&
-        finale.choose_spot(static_cast<Index>(affordable))) {
-      return true;
-    }
-    if (!watch(robot, finale.ground(), *need, own)) return finale.choose_spot(100'000);
+    const Survey::Offer offer = best_offer(robot, finale.ground(), *need, &finale.approach());
+    // A long watch may as well be kept at the goal itself, where less information will do.
+    const auto affordable = static_cast<Index>(std::min(offer.watch.price / steering.wait_cost(), 1e5));
+    if (!thorough && offer.watch.steps > kShortWatch && finale.choose_spot(affordable)) return true;
+    if (!watch(offer, *need)) return finale.choose_spot(affordable);
   }
   finale.choose_spot(kShortWatch);
   return true;
 }
 
-/// Keeps the robot's own watch, or a team-mate's if the robot has none or its own is very long.
-bool LegPlanner::watch(Index robot, const Ground& ground, const Need& need, const Survey::Watch& own) {
+/// The robot's own watch, or a team-mate's if the robot has none or its own is very long.
+Survey::Offer LegPlanner::best_offer(Index robot, const Ground& ground, const Need& need, const Approach* onward) {
+  const Survey::Watch own = survey_.best_watch(robot, ground, need, onward);
   const double crossing =
       norm(shop_.search.problem.workspace.bounds().size) * shop_.atlas.steering(robot).cost_per_meter();
-  const bool wants_help = shop_.cutoff == kNone && (own.price > 2 * crossing || failed_watches_ > 0);
-  const auto help =
-      wants_help ? survey_.best_help(robot, need, failed_watches_ > 0 ? kInfinity : own.price / 2) : std::nullopt;
-  if ((!help && own.price == kInfinity) || shop_.timetable.horizon() > kLongestLeg) {
-    lacked_a_way_ = true;
-    unseen_ = need.landmark;
+  const bool long_watch = own.price == kInfinity || own.steps * shop_.atlas.steering(robot).wait_cost() > crossing / 2;
+  if (shop_.cutoff == kNone && (long_watch || failed_watches_ > 0)) {
+    if (auto help = survey_.best_help(robot, need, failed_watches_ > 0 ? kInfinity : own.price / 2))
+      return std::move(*help);
+  }
+  return {own, ground};
+}
+
+bool LegPlanner::watch(const Survey::Offer& offer, const Need& need) {
+  if (offer.watch.price == kInfinity || shop_.timetable.horizon() > kLongestLeg) {
+    snag_.unseen = need.landmark;
     return false;
   }
-  if (!help) return survey_.keep(own, ground, need) || ++failed_watches_ < kMostFailedWatches;
-  const Index helper = help->first.robot;
-  if (!survey_.keep(help->first, help->second, need)) return ++failed_watches_ < kMostFailedWatches;
-  if (shop_.timetable.traffic().standing(helper) == Standing::Settled) {
-    shop_.timetable.traffic().set_standing(helper, Standing::Leaving);
-    agenda_.push_back(errand_of_[helper]);
+  if (!survey_.keep(offer.watch, offer.ground, need)) return ++failed_watches_ < kMostFailedWatches;
+  if (const Index watcher = offer.watch.robot; shop_.timetable.traffic().standing(watcher) == Standing::Settled) {
+    shop_.timetable.traffic().set_standing(watcher, Standing::Leaving);
+    agenda_.push_back(errand_of_[watcher]);
   }
   return true;
 }
@@ -193,16 +220,17 @@ bool LegPlanner::time_arrivals() {
   }
   for (std::size_t i = 0; i < timed_.size(); ++i) {
     Objective& objective = objectives[i];
-    culprit_ = objective.robot;
+    const Index robot = objective.robot;
+    snag_ = {robot, false, kNone, {}};
     objective.arrival = end;
     objective.carries_on = !last_leg_;
     const bool unchanged = shop_.search.problem.robots.size() == 1 || (i == 0 && !timetable.traffic().matters());
-    if (unchanged && timetable.end_time(culprit_) + timed_[i].quickest.size() == end) {
-      timetable.append(culprit_, timed_[i].quickest);
+    if (unchanged && timetable.end_time(robot) + timed_[i].quickest.size() == end) {
+      timetable.append(robot, timed_[i].quickest);
     } else if (!shop_.drive(objective)) {
       return false;
     }
-    timetable.traffic().set_standing(culprit_, Standing::Settled);
+    timetable.traffic().set_standing(robot, Standing::Settled);
   }
   shop_.cutoff = end;
   return true;
@@ -214,9 +242,7 @@ bool LegPlanner::occupy(Index robot) {
   const bool sets_off =
       shop_.tactics.set_off_early && next_of_[robot] != nullptr && shop_.atlas.steering(robot).can_stop();
   if (sets_off && !out_of_time(robot)) run(*next_of_[robot]);
-  culprit_ = robot;
-  unseen_ = kNone;
-  lacked_a_way_ = false;
+  snag_ = {robot, false, kNone, {}};
   if (!out_of_time(robot) && !hold(robot)) return false;
   shop_.timetable.traffic().set_standing(robot, Standing::Settled);
   return true;
@@ -224,7 +250,7 @@ bool LegPlanner::occupy(Index robot) {
 
 /// Stays put, or makes way, or circles.
 bool LegPlanner::hold(Index robot) {
-  const Rules rules = shop_.rulebook.for_robot(robot, shop_.timetable.end_pose(robot).at, shop_.tactics.caution);
+  const Rules rules = shop_.rules_for(robot, shop_.tactics.caution);
   Objective objective;
   objective.robot = robot;
   objective.rules = &rules;

@@ -16,17 +16,21 @@ class LegPlanner {
  public:
   LegPlanner(Search& search, Atlas& atlas) : shop_(search, atlas), survey_(shop_) {}
 
+  /// Why a leg failed.
+  struct Snag {
+    Index robot = kNone;
+    bool no_path = false;        ///< Not even the roadmap had one.
+    Index unseen = kNone;        ///< A landmark that nobody could watch well enough.
+    std::vector<Index> hazards;  ///< Landmarks that would leave a path if they were better known.
+  };
+
   /// Plans the route's first stage from a node, keeping `guard` true on the way. On success the leg is in the
-  /// timetable; on failure culprit() is the robot that got stuck.
+  /// timetable.
   bool plan(Index node, std::span<const Stage> route, Term guard, const Tactics& tactics);
 
   [[nodiscard]] const Timetable& timetable() const { return shop_.timetable; }
   [[nodiscard]] Index duration() const { return shop_.cutoff; }
-  [[nodiscard]] Index culprit() const { return culprit_; }
-  /// Whether the culprit had no path or no viewpoint at all, which a finer look at the map might mend.
-  [[nodiscard]] bool lacked_a_way() const { return lacked_a_way_; }
-  /// The landmark that nobody could watch well enough, if that was the trouble.
-  [[nodiscard]] Index unseen() const { return unseen_; }
+  [[nodiscard]] const Snag& snag() const { return snag_; }
   /// Plans this robot before the others from now on.
   void promote(Index robot);
 
@@ -42,7 +46,9 @@ class LegPlanner {
   bool run_duties(const Errand& errand);
   std::optional<Finale> begin(const Errand& errand);
   bool prepare(Finale& finale, Index robot);
-  bool watch(Index robot, const Ground& ground, const Need& need, const Survey::Watch& own);
+  Survey::Offer best_offer(Index robot, const Ground& ground, const Need& need, const Approach* onward);
+  bool watch(const Survey::Offer& offer, const Need& need);
+  void note_hazards_in_the_way(const Errand& errand);
   bool time_arrivals();
   bool occupy(Index robot);
   bool hold(Index robot);
@@ -57,9 +63,7 @@ class LegPlanner {
   std::deque<Timed> timed_;
   bool last_leg_ = false;
   int failed_watches_ = 0;
-  Index culprit_ = kNone;
-  Index unseen_ = kNone;
-  bool lacked_a_way_ = false;
+  Snag snag_;
 };
 
 }  // namespace semplan

@@ -96,8 +96,8 @@ bool Mover::can_go_on(const Pose& pose, const std::vector<Index>& primitives, in
          });
 }
 
-bool Mover::expects_traffic(const Situation& situation, double margin) const {
-  return timetable_.traffic().free_from(robot_, situation.pose.at, courtesy_, margin) > situation.time;
+Index Mover::traffic_ends(const Situation& situation, double margin) const {
+  return timetable_.traffic().free_from(robot_, situation.pose.at, courtesy_, margin);
 }
 
 }  // namespace semplan

@@ -36,8 +36,8 @@ class Mover {
 
   /// What the robot's own sightings since begin() add to the landmark's information.
   [[nodiscard]] Symmetric gained(const Situation& situation, Index landmark) const;
-  /// Whether another robot will yet pass close by.
-  [[nodiscard]] bool expects_traffic(const Situation& situation, double margin) const;
+  /// When the last robot that will pass within `margin` has gone by.
+  [[nodiscard]] Index traffic_ends(const Situation& situation, double margin) const;
 
  private:
   void sense(Situation& situation, bool& owns_sightings);

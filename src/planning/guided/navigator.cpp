@@ -3,35 +3,37 @@
 namespace semplan {
 namespace {
 
-constexpr std::size_t kBaseNodes = 1500;
-constexpr std::size_t kMostNodes = 600'000;
-constexpr double kNodesPerStep = 12;
-constexpr int kMostExpansions = 4;
+constexpr std::int64_t kBaseTries = 6000;
+constexpr std::int64_t kMostTries = 2'000'000;
+constexpr double kTriesPerStep = 40;
+constexpr int kPivots = 8;
+constexpr Index kShortWait = 4;
 constexpr Index kLongestWait = 4096;
 
 }  // namespace
 
-std::optional<Navigator::Steps> Navigator::find(const Objective& objective, const Tactics& tactics) {
+std::optional<Navigator::Steps> Navigator::find(const Objective& objective, const Tactics& tactics, bool persist) {
   objective_ = &objective;
   steering_ = &atlas_.steering(objective.robot);
   greed_ = tactics.greed;
-  if (tactics.polite && timetable_.traffic().matters()) {
+  if (tactics.polite && timetable_.traffic().has_idle_robots()) {
     if (auto steps = search({true, tactics.grace}, 0)) return steps;
   }
   // A robot that is looking for somewhere to be out of the way has no cause to leave others their grace.
   const Traffic::Courtesy courtesy{false, objective.path != nullptr ? tactics.grace : 1};
-  if (auto steps = search(courtesy, tactics.effort)) return steps;
-  if (objective.cutoff != kNone) return std::nullopt;
-  return search(courtesy, tactics.effort + 2);
+  std::optional<Steps> steps = search(courtesy, tactics.effort);
+  return steps || !persist ? steps : search(courtesy, tactics.effort + 3);
 }
 
 std::optional<Navigator::Steps> Navigator::search(Traffic::Courtesy courtesy, int effort) {
-  const double fineness = std::exp2(effort / 3.0) * search_.random.between(1, 1.1);
+  const double fineness = std::exp2(effort / 4.0) * search_.random.between(1, 1.1);
   cells_per_meter_ = fineness / std::min(steering_->longest_step() / 2.5, steering_->shortest_step() * 0.7);
   cells_per_radian_ = steering_->steered() ? fineness / std::clamp(0.7 * steering_->sharpest_turn(), 0.02, 0.5) : 0;
+  pivots_ = steering_->can_pivot();
   if (!start(courtesy)) return std::nullopt;
-  node_limit_ = std::min(node_limit_ << effort, kMostNodes);
-  while (!open_.empty() && nodes_.size() < node_limit_) {
+  tries_left_ = std::min(tries_left_ << effort, std::max(kMostTries, tries_left_));
+  const double step_cost = steering_->step_cost(steering_->shortest_step());
+  while (!open_.empty() && tries_left_ > 0) {
     const auto [rank, index] = open_.top();
     open_.pop();
     const Node& node = nodes_[index];
@@ -41,8 +43,8 @@ std::optional<Navigator::Steps> Navigator::search(Traffic::Courtesy courtesy, in
     } else if (node.situation.time < objective_->arrival) {
       expand(index);
       const int expansions = ++nodes_[index].expansions;
-      const double patience = steering_->step_cost(steering_->shortest_step()) * (expansions == 1 ? 0.3 : 2);
-      if (expansions < kMostExpansions + effort) open_.emplace(rank + patience, index);
+      if (expansions < 3 + effort)
+        open_.emplace(rank + step_cost * (expansions == 1 ? 0.3 : 20.0 / (1 + effort)), index);
     }
   }
   return std::nullopt;
@@ -73,7 +75,7 @@ bool Navigator::start(Traffic::Courtesy courtesy) {
     root = late;
   }
   const double steps = lead.distance / steering_->longest_step() + (objective.arrival != kNone ? objective.arrival : 0);
-  node_limit_ = kBaseNodes + static_cast<std::size_t>(kNodesPerStep * std::min(steps, 1e6));
+  tries_left_ = kBaseTries + static_cast<std::int64_t>(kTriesPerStep * std::min(steps, 1e5));
   enqueue(root, lead.distance);
   return true;
 }
@@ -81,34 +83,66 @@ bool Navigator::start(Traffic::Courtesy courtesy) {
 void Navigator::expand(Index index) {
   const Node node = nodes_[index];
   const Pose& pose = node.situation.pose;
+  const double phase = node.expansions <= 1 ? 0.5 : search_.random.unit();
   primitives_.clear();
   if (node.expansions > 0) {
-    steering_->fan(node.expansions == 1 ? 0.5 : search_.random.unit(), primitives_);
+    steering_->fan(phase, primitives_);
   } else {
     if (objective_->path != nullptr) steering_->toward(pose, aim_of(node), primitives_);
     if (objective_->face && aim_of(node).final) steering_->face(pose, *objective_->face, primitives_);
     if (objective_->arrival != kNone) steering_->loiter(primitives_);
   }
   for (const Index primitive : primitives_) try_move(index, primitive, node.expansions == 0);
+  if (node.expansions > 0 && pivots_) try_pivots(index, phase - 0.5);
+  if (steering_->can_stop()) try_waits(index, nodes_[index].held_up && !node.held_up);
+}
 
-  if (!steering_->can_stop()) return;
+/// Turns on the spot to each of several headings, and drives straight on from there.
+void Navigator::try_pivots(Index parent, double phase) {
+  primitives_.clear();
+  steering_->straight(primitives_);
+  for (int i = 1; i < kPivots; ++i) {
+    const double angle = wrap_angle((i + phase) * 2 * kPi / kPivots);
+    const auto steps =
+        static_cast<Index>(std::min(std::ceil(std::abs(angle) / steering_->sharpest_turn() - 1e-9), 400.0));
+    const Node& from = nodes_[parent];
+    Node turned{from.situation, parent, steering_->spin_by(angle / steps), steps, from.waypoint, from.cost};
+    turned.cost += steps * steering_->wait_cost();
+    if (turned.primitive == kNone || turned.situation.time + steps >= objective_->cutoff ||
+        mover_.advance(turned.situation, turned.primitive, steps) != Mover::Outcome::Moved) {
+      continue;
+    }
+    const Index index = count_of(nodes_);
+    nodes_.push_back(turned);
+    if (objective_->face) try_finish(index);
+    for (const Index primitive : primitives_) try_move(index, primitive, false);
+    nodes_[parent].held_up = nodes_[parent].held_up || nodes_[index].held_up;
+  }
+}
+
+void Navigator::try_waits(Index parent, bool newly_held_up) {
+  const Node node = nodes_[parent];
+  const Index time = node.situation.time;
   if (node.primitive == steering_->rest() && node.parent != kNone) {
-    // Waits double for as long as anything changes: other robots move, or this one watches a hazard.
-    const bool changing = node.situation.time < quiet_from_ ||
-                          (!objective_->rules->watched.empty() &&
-                           node.situation.first_sighting != nodes_[node.parent].situation.first_sighting);
-    if (node.expansions == 0 && changing && node.repeats < kLongestWait) try_wait(index, 2 * node.repeats);
-  } else if (node.expansions == 0
-                 ? nodes_[index].held_up
-                 : node.expansions == 1 && !node.held_up &&
-                       (nodes_[index].held_up || mover_.expects_traffic(node.situation, steering_->longest_step()))) {
-    try_wait(index, 1);
+    // Under exact rules, waits double for as long as anything changes: others move, or this robot watches a hazard.
+    const bool watching = node.situation.first_sighting != nodes_[node.parent].situation.first_sighting;
+    const bool patient = !objective_->rules->exact.empty() && node.repeats < kLongestWait &&
+                         (time < quiet_from_ || (watching && !objective_->rules->watched.empty()));
+    if (node.expansions == 0 && (patient || (node.repeats < kShortWait && time < quiet_from_)))
+      try_wait(parent, 2 * node.repeats);
+    return;
+  }
+  if (newly_held_up) try_wait(parent, 1);
+  if (node.expansions != 1 || time >= quiet_from_) return;
+  if (const Index passed = mover_.traffic_ends(node.situation, steering_->longest_step()); passed > time) {
+    try_wait(parent, passed - time);
   }
 }
 
 void Navigator::try_move(Index parent, Index primitive, bool steered) {
+  --tries_left_;
   const Node& from = nodes_[parent];
-  Node node{from.situation, parent, primitive, 1, from.waypoint, from.cost, 0, false, false};
+  Node node{from.situation, parent, primitive, 1, from.waypoint, from.cost};
   const Mover::Outcome outcome = mover_.advance(node.situation, primitive);
   if (outcome != Mover::Outcome::Moved) {
     if (outcome == Mover::Outcome::BlockedForNow) nodes_[parent].held_up = true;
@@ -118,14 +152,12 @@ void Navigator::try_move(Index parent, Index primitive, bool steered) {
   const bool spun = at == from.situation.pose.at;
   node.cost += steering_->step_cost(spun ? 0 : distance(at, from.situation.pose.at));
 
+  // A steered move is precise where a cell is not. It yields only to another that faces the same way, and never to
+  // its own parent or as it lands on the goal.
   const Index epoch = objective_->arrival != kNone ? node.situation.time : node.situation.last_pass;
-  const auto [rival, fresh] = visited_.insert(hash_of(cell_of(node.situation.pose), epoch), count_of(nodes_));
-  // A steered move is precise where a cell is not, so it may share one with its parent, or near the goal with any.
-  const bool precise =
-      steered && (rival == parent || (!spun && objective_->path != nullptr && aim_of(from).final &&
-                                      distance(at, aim_of(from).at) <= objective_->tolerance &&
-                                      distance(from.situation.pose.at, aim_of(from).at) > objective_->tolerance));
-  if (!fresh && nodes_[rival].cost <= node.cost && !precise) return;
+  const std::uint64_t cell = cell_of(node.situation.pose, steered || !pivots_);
+  const auto [rival, fresh] = visited_.insert(hash_of(cell, epoch), count_of(nodes_));
+  if (!fresh && nodes_[rival].cost <= node.cost && !(steered && (rival == parent || lands(from, at)))) return;
   rival = count_of(nodes_);
 
   double remaining = 0;
@@ -141,7 +173,8 @@ void Navigator::try_move(Index parent, Index primitive, bool steered) {
 void Navigator::try_wait(Index parent, Index steps) {
   const Node& from = nodes_[parent];
   steps = std::min(steps, objective_->cutoff - from.situation.time);
-  Node node{from.situation, parent, steering_->rest(), steps, from.waypoint, from.cost, 0, false, false};
+  tries_left_ -= 1 + steps / 8;
+  Node node{from.situation, parent, steering_->rest(), steps, from.waypoint, from.cost};
   if (mover_.advance(node.situation, node.primitive, steps) != Mover::Outcome::Moved) return;
   node.cost += steps * steering_->wait_cost();
   const Geodesic* path = objective_->path;
@@ -179,6 +212,12 @@ bool Navigator::can_carry_on(const Pose& pose) {
   return mover_.can_go_on(pose, primitives, static_cast<int>(std::min(half_circle, 60.0)) + 2, tries);
 }
 
+bool Navigator::lands(const Node& from, Vec2 at) const {
+  if (objective_->path == nullptr) return false;
+  const Aim aim = aim_of(from);
+  return aim.final && distance(at, aim.at) <= aim.tolerance && distance(from.situation.pose.at, aim.at) > aim.tolerance;
+}
+
 Aim Navigator::aim_of(const Node& node) const {
   const bool final = objective_->path->is_target(node.waypoint);
   return {objective_->path->position(node.waypoint), final, final ? objective_->tolerance : 0};
@@ -207,10 +246,11 @@ double Navigator::estimate(const Node& node, double remaining) const {
   return least + std::min(least - travel, steering.cost_per_meter() * steering.circle()) * 0.4 + 0.05 * travel;
 }
 
-std::uint64_t Navigator::cell_of(const Pose& pose) const {
+std::uint64_t Navigator::cell_of(const Pose& pose, bool with_heading) const {
   const auto x = static_cast<std::uint64_t>(cell_index(pose.at.x, cells_per_meter_));
   const auto y = static_cast<std::uint64_t>(cell_index(pose.at.y, cells_per_meter_));
-  return (x << 38U) + (y << 12U) + static_cast<std::uint64_t>(cell_index(pose.yaw, cells_per_radian_));
+  return (x << 38U) + (y << 12U) +
+         (with_heading ? 2048 + static_cast<std::uint64_t>(cell_index(pose.yaw, cells_per_radian_)) : 0);
 }
 
 Navigator::Steps Navigator::steps_to(Index index) const {

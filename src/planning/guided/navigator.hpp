@@ -38,7 +38,8 @@ class Navigator {
       : search_(search), atlas_(atlas), timetable_(timetable), mover_(search, timetable) {}
 
   /// Steps that follow on from the robot's timetable.
-  std::optional<Steps> find(const Objective& objective, const Tactics& tactics);
+  /// With `persist` it tries much harder before it gives up.
+  std::optional<Steps> find(const Objective& objective, const Tactics& tactics, bool persist);
 
   [[nodiscard]] const Mover& mover() const { return mover_; }
 
@@ -58,14 +59,17 @@ class Navigator {
   std::optional<Steps> search(Traffic::Courtesy courtesy, int effort);
   bool start(Traffic::Courtesy courtesy);
   void expand(Index index);
+  void try_pivots(Index parent, double phase);
+  void try_waits(Index parent, bool newly_held_up);
   void try_move(Index parent, Index primitive, bool steered);
   void try_wait(Index parent, Index steps);
   void enqueue(const Node& node, double remaining);
   void try_finish(Index index);
   bool can_carry_on(const Pose& pose);
+  [[nodiscard]] bool lands(const Node& from, Vec2 at) const;
   [[nodiscard]] Aim aim_of(const Node& node) const;
   [[nodiscard]] double estimate(const Node& node, double remaining) const;
-  [[nodiscard]] std::uint64_t cell_of(const Pose& pose) const;
+  [[nodiscard]] std::uint64_t cell_of(const Pose& pose, bool with_heading) const;
   [[nodiscard]] Steps steps_to(Index index) const;
 
   Search& search_;
@@ -80,7 +84,8 @@ class Navigator {
   double cells_per_radian_ = 1;
   Index quiet_from_ = 0;  ///< After this time nothing else moves.
   Index goal_free_from_ = 0;
-  std::size_t node_limit_ = 0;
+  std::int64_t tries_left_ = 0;
+  bool pivots_ = false;  ///< The robot turns on the spot, so its heading hardly tells two places apart.
   std::vector<Node> nodes_;
   RankedQueue open_;
   FlatMap<Index> visited_;

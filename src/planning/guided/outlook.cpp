@@ -9,9 +9,7 @@
 namespace semplan {
 namespace {
 
-std::uint64_t hash_point(Vec2 p) {
-  return hash_of(std::bit_cast<std::uint64_t>(p.x), std::bit_cast<std::uint64_t>(p.y));
-}
+std::uint64_t hash_point(Vec2 p) { return hash_of(bits_of(p.x), bits_of(p.y)); }
 
 }  // namespace
 

@@ -1,7 +1,5 @@
 #include "planning/guided/rules.hpp"
 
-#include <bit>
-
 namespace semplan {
 namespace {
 
@@ -48,11 +46,11 @@ void Rulebook::open(Index node, Term guard, bool coupled) {
   }
 }
 
-Rules Rulebook::for_robot(Index robot, Vec2 at, Caution caution) {
+Rules Rulebook::for_robot(Index robot, Vec2 at, Caution caution, const Expected& expected) {
   Rules rules;
   std::vector<Area> areas;
   for (const Term guard : by_robot_[robot]) {
-    Projection projection{robot, at, caution, false, caution == Caution::None};
+    Projection projection{robot, at, caution, expected, false, caution == Caution::None};
     if (caution != Caution::None) {
       Area area = project(guard, projection);
       projection.loosen = !area.covers(at);
@@ -86,9 +84,10 @@ Area Rulebook::project(Term guard, Projection& projection) {
     return Area::join(node.positive ? Area::Kind::Any : Area::Kind::All, std::move(parts));
   }
   projection.exact = true;
-  if (projection.caution != Caution::Worst || projection.loosen) return Area::constant(true);
-  const bool holds = search_.tree.atom_holds(node_, node.atom) == node.positive;
-  if (!holds || !atom.is_localized() || node.positive) return Area::constant(holds);
+  if (projection.caution == Caution::Best || projection.loosen || !projection.expected) return Area::constant(true);
+  const bool holds = projection.expected(node.atom) == node.positive;
+  if (!holds || !atom.is_localized() || node.positive || projection.caution != Caution::Worst)
+    return Area::constant(holds);
   // The surest way not to localise a landmark is to stay out of range of it.
   const Vec2 mean = search_.problem.landmarks[atom.landmark].mean;
   return Area::disc(mean, search_.problem.type_of(projection.robot).sensing_range(), false);
@@ -112,8 +111,7 @@ double Rulebook::radius_of(const Site& site, bool inside, Caution caution) {
   if (!inside && caution == Caution::Worst && site.threshold >= 0.5) return site.within;
   const double sigma = round_up(1 / std::sqrt(search_.tree.information(node_, site.landmark).eigenvalues().least));
   if (!inside && caution == Caution::Worst) return std::min(disc_reach(sigma, site.within, site.threshold), site.reach);
-  const auto bits = [](double x) { return std::bit_cast<std::uint64_t>(x); };
-  const std::uint64_t key = hash_of(bits(sigma), bits(site.within), bits(site.threshold));
+  const std::uint64_t key = hash_of(bits_of(sigma), bits_of(site.within), bits_of(site.threshold));
   const double* known = reaches_.find(key);
   const double reach =
       known != nullptr ? *known : reaches_.insert(key, isotropic_disc_reach(sigma, site.within, site.threshold)).first;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <unordered_map>
 #include <vector>
 
@@ -13,7 +14,7 @@ namespace semplan {
 enum class Caution : std::uint8_t {
   Worst,    ///< As large as they can ever become.
   Present,  ///< As they are now.
-  Best,     ///< As small as watching can make them.
+  Best,     ///< As small as watching, or the other robots, can make them.
   None,
 };
 
@@ -27,12 +28,15 @@ struct Rules {
 /// Shares out among the robots the guard that must hold all through a leg.
 class Rulebook {
  public:
+  using Expected = std::function<bool(Index atom)>;
+
   explicit Rulebook(Search& search) : search_(search), by_robot_(search.problem.robots.size()) {}
 
   /// Most clauses that tie several robots or landmarks together hold by themselves, so they are left out unless
   /// `coupled` is set.
   void open(Index node, Term guard, bool coupled);
-  Rules for_robot(Index robot, Vec2 at, Caution caution);
+  /// `expected` tells what the atoms that the robot does not control will be, and is needed for coupled clauses only.
+  Rules for_robot(Index robot, Vec2 at, Caution caution, const Expected& expected = {});
 
   struct Clause {
     std::vector<Index> robots;
@@ -49,6 +53,7 @@ class Rulebook {
     Index robot;
     Vec2 at;
     Caution caution;
+    const Expected& expected;
     bool loosen = false;  ///< Give way, shape by shape, until the area covers `at`.
     bool exact = false;   ///< Set if the area does not settle the clause.
   };

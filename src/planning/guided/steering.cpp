@@ -7,7 +7,7 @@ namespace {
 
 constexpr double kLeastWaitShare = 0.1;  // Of the price of the longest step.
 constexpr double kWorthASpin = 0.15;     // Radians.
-constexpr int kFanTurns = 5;
+constexpr int kFanTurns = 4;
 constexpr int kFanBearings = 10;
 
 /// The length of the shortest path that turns to one side on a circle, and then runs straight to (ahead, aside).
@@ -43,6 +43,7 @@ Steering::Steering(const Problem& problem, const RobotType& type)
   }
   std::sort(spins_.by_angle.begin(), spins_.by_angle.end());
   if (!spins_.by_angle.empty()) rest_ = nearest(spins_, 0);
+  rests_still_ = contains(spins_.by_angle, Ranked{0, rest_});
   for (const bool reverse : {false, true}) {
     std::vector<Index> alike;
     for (Index gear = 0; gear < gears_.size(); ++gear) {
@@ -102,11 +103,18 @@ double Steering::turning_cost(const Pose& pose, const Aim& aim) const {
   return cost_per_meter() * std::max(path - length, 0.0);
 }
 
+Index Steering::spin_by(double angle) const {
+  if (!steered_ || !can_stop()) return kNone;
+  const Index primitive = nearest(spins_, angle);
+  return primitive == rest_ && rests_still_ ? kNone : primitive;
+}
+
 void Steering::spin(double angle, std::vector<Index>& primitives) const {
-  if (!steered_ || !can_stop()) return;
-  if (const Index primitive = nearest(spins_, angle); primitive != rest_ || spins_.by_angle.size() % 2 == 0) {
-    add_once(primitives, primitive);
-  }
+  if (const Index primitive = spin_by(angle); primitive != kNone) add_once(primitives, primitive);
+}
+
+void Steering::straight(std::vector<Index>& primitives) const {
+  for (const Gear* gear : {&gears_.back(), &gears_.front()}) add_once(primitives, nearest(*gear, 0));
 }
 
 void Steering::face(const Pose& pose, Vec2 point, std::vector<Index>& primitives) const {
@@ -167,8 +175,6 @@ void Steering::fan(double phase, std::vector<Index>& primitives) const {
     for (const double angle : {0.0, widest, -widest}) add_once(primitives, nearest(gear, angle));
   };
   for (const Index gear : fan_gears_) spread(gears_[gear]);
-  if (steered_ && can_stop()) spread(spins_);
-  std::erase(primitives, rest_);
 }
 
 }  // namespace semplan

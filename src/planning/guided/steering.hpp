@@ -22,6 +22,7 @@ class Steering {
   [[nodiscard]] bool can_move() const { return !gears_.empty(); }
   [[nodiscard]] bool can_stop() const { return rest_ != kNone; }
   [[nodiscard]] bool steered() const { return steered_; }
+  [[nodiscard]] bool can_pivot() const { return can_move() && spins_.by_angle.size() > 1; }
   /// The primitive that comes nearest to doing nothing.
   [[nodiscard]] Index rest() const { return rest_; }
   [[nodiscard]] double shortest_step() const { return can_move() ? gears_.front().step : 1; }
@@ -44,7 +45,11 @@ class Steering {
   void face(const Pose& pose, Vec2 point, std::vector<Index>& primitives) const;
   /// Hard left, hard right and straight on, as slowly as may be.
   void loiter(std::vector<Index>& primitives) const;
-  /// A spread over all that the robot can do, turned by `phase` in [0, 1) of the gap between neighbours.
+  /// The turn on the spot that comes nearest to this angle; kNone if that is no turn at all.
+  [[nodiscard]] Index spin_by(double angle) const;
+  /// Straight on, in the fastest and the slowest gear.
+  void straight(std::vector<Index>& primitives) const;
+  /// A spread over the ways in which the robot can travel, turned by `phase` in [0, 1) of the gap between neighbours.
   void fan(double phase, std::vector<Index>& primitives) const;
 
  private:
@@ -67,6 +72,7 @@ class Steering {
   std::vector<Index> fan_gears_;
   Gear spins_;
   Index rest_ = kNone;
+  bool rests_still_ = false;
   bool forward_ = false;
   bool backward_ = false;
   double sharpest_turn_ = 0;

@@ -78,7 +78,7 @@ Survey::Watch Survey::best_watch(Index robot, const Ground& ground, const Need& 
   return best;
 }
 
-std::optional<std::pair<Survey::Watch, Ground>> Survey::best_help(Index robot, const Need& need, double price) {
+std::optional<Survey::Offer> Survey::best_help(Index robot, const Need& need, double price) {
   const Problem& problem = shop_.search.problem;
   std::vector<Ranked> helpers;
   for (Index other = 0; other < problem.robots.size(); ++other) {
@@ -87,7 +87,7 @@ std::optional<std::pair<Survey::Watch, Ground>> Survey::best_help(Index robot, c
     helpers.emplace_back(gap - problem.type_of(other).sensing_range(), other);
   }
   std::sort(helpers.begin(), helpers.end());
-  std::optional<std::pair<Watch, Ground>> best;
+  std::optional<Offer> best;
   for (std::size_t i = 0; i < helpers.size() && (i < kMostHelpersTried || price == kInfinity); ++i) {
     const Index helper = helpers[i].second;
     const Vec2 at = shop_.timetable.end_pose(helper).at;

@@ -21,12 +21,18 @@ class Survey {
     double price = kInfinity;  ///< The cost of removing all of the shortfall at this rate.
   };
 
+  /// A watch, with the ground of the robot that would keep it.
+  struct Offer {
+    Watch watch;
+    Ground ground;
+  };
+
   explicit Survey(Workshop& shop) : shop_(shop) {}
 
   /// The robot's most rewarding watch. `onward` is where it must go afterwards, if anywhere.
   Watch best_watch(Index robot, const Ground& ground, const Need& need, const Approach* onward);
-  /// The best watch by any other robot, if one beats `price`, and that robot's ground.
-  std::optional<std::pair<Watch, Ground>> best_help(Index robot, const Need& need, double price);
+  /// The best watch by any other robot, if one beats `price`.
+  std::optional<Offer> best_help(Index robot, const Need& need, double price);
   /// Adds the watch to the timetable. If that fails, the viewpoint is not offered again in this leg.
   bool keep(const Watch& watch, const Ground& ground, const Need& need);
 

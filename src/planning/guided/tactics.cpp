@@ -12,14 +12,14 @@ Tactics Tactics::retry(int failures, double crossing, Random& random) {
   tactics.greed = random.between(1.3, 3);
   // Each level of effort is half as likely as the one below, so all of them get about the same time.
   while (tactics.effort < std::min(failures / 2, 8) && random.chance(0.55)) ++tactics.effort;
-  tactics.caution = random.chance(0.4) ? Caution::Worst : static_cast<Caution>(1 + random.below(3));
-  tactics.spot = random.chance(0.4) ? Spot::Middle : static_cast<Spot>(1 + random.below(3));
-  tactics.insist = tactics.spot != Spot::Rim && random.chance(0.5);
+  tactics.caution = random.chance(0.6) ? Caution::Worst : static_cast<Caution>(1 + random.below(3));
+  tactics.spot = random.chance(0.4) ? Spot::Middle : static_cast<Spot>(1 + random.below(4));
+  tactics.insist = tactics.spot == Spot::FarSide || (tactics.spot != Spot::Rim && random.chance(0.5));
   tactics.thoroughness = random.chance(0.6) ? 0 : std::exp2(random.between(0, 3));
   tactics.set_off_early = random.chance(0.3);
   tactics.polite = random.chance(0.5);
   tactics.grace = 1 + steps(20);
-  tactics.delay = random.chance(0.5) ? 0 : steps(std::min(3 * crossing, 1000.0));
+  tactics.delay = random.chance(0.35) ? 0 : steps(std::min(3 * crossing, 1000.0));
   tactics.slack = random.chance(0.3) ? 0 : steps(40);
   return tactics;
 }

@@ -7,7 +7,7 @@ namespace semplan {
 /// How one attempt at a leg goes about it. The defaults suit most legs; retries draw other values at random.
 struct Tactics {
   /// Where, in the area that meets its goal, a robot makes for.
-  enum class Spot : std::uint8_t { Middle, Rim, TowardNextGoal, Anywhere };
+  enum class Spot : std::uint8_t { Middle, Rim, TowardNextGoal, Anywhere, FarSide };
 
   double greed = 2;  ///< The weight of the estimate in a robot's search.
   int effort = 0;    ///< Each level doubles the nodes that a search may use, and tells closer poses apart.

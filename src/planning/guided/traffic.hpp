@@ -33,6 +33,9 @@ class Traffic {
 
   /// Whether robots need keeping apart at all.
   [[nodiscard]] bool matters() const { return reach_ > 0; }
+  [[nodiscard]] bool has_idle_robots() const {
+    return matters() && any_of(parked_, [](const Parked& parked) { return parked.standing == Standing::Idle; });
+  }
   void clear();
   /// The robot moves between `time` and the next.
   void add_move(Index robot, Vec2 from, Vec2 to, Index time);

@@ -16,6 +16,7 @@ constexpr double kConfidence = 0.9;         // Of the ellipse that stands for a 
 constexpr Index kSingletonSets = 100;
 
 constexpr int kEllipseSides = 12;
+constexpr std::size_t kMostRemembered = 500'000;
 
 Polygon confidence_ellipse(const Landmark& landmark) {
   const double scale = std::sqrt(-2 * std::log(1 - kConfidence));
@@ -93,7 +94,14 @@ class PaperSampler final : public Sampler {
       lead = geodesic->enter(pose.at);
     }
     if (!lead.found() || lead.distance < target.range) return any_primitive(robot);
-    const Index best = best_primitive(robot, pose, *geodesic, lead.waypoint);
+    // Sibling nodes differ in a few robots, so most poses have been met before.
+    if (best_primitives_.size() > kMostRemembered) best_primitives_.clear();
+    const std::uint64_t key =
+        hash_of(std::bit_cast<std::uintptr_t>(geodesic), bits_of(pose.at.x), bits_of(pose.at.y), bits_of(pose.yaw));
+    const Index* known = best_primitives_.find(key);
+    const Index best = known != nullptr
+                           ? *known
+                           : best_primitives_.insert(key, best_primitive(robot, pose, *geodesic, lead.waypoint)).first;
     const Index count = count_of(search().problem.type_of(robot).dynamics->controls());
     if (count == 1 || search().random.chance(kBestControlChance)) return best;
     return (best + 1 + search().random.below(count - 1)) % count;
@@ -187,6 +195,7 @@ class PaperSampler final : public Sampler {
   Index fewest_hops_ = kNone;
   std::vector<Index> best_sets_;
   std::vector<Index> other_sets_;
+  FlatMap<Index> best_primitives_;
   std::map<Index, std::vector<Target>> targets_;
   std::map<std::uint64_t, std::shared_ptr<Roadmap>> roadmaps_;
   std::map<std::tuple<std::uint64_t, Index, const Polygon*>, std::shared_ptr<Geodesic>> geodesics_;
