@@ -22,8 +22,10 @@ double Assigner::assign(const Outlook& outlook, std::span<const Term> guards, Te
   outlook_ = &outlook;
   survival_ = survival;
   retreats_left_ = kRetreats;
+  stage_ = &stage;
   undo({0, 0, 0});
-  return all_of(guards, [&](Term guard) { return assume(guard); }) && choose(0) ? write_errands(stage) : kInfinity;
+  const bool found = all_of(guards, [&](Term guard) { return assume(guard); }) && choose(0);
+  return found ? price_ : kInfinity;
 }
 
 /// Takes on what the guard needs outright, and lists the choices that it leaves open.
@@ -54,7 +56,10 @@ bool Assigner::assume(Term guard) {
 }
 
 bool Assigner::choose(std::size_t choice) {
-  if (choice == choices_.size()) return true;
+  if (choice == choices_.size()) {
+    price_ = write_errands(*stage_);
+    return price_ < kInfinity;
+  }
   const Terms::Node& node = task_.terms[choices_[choice]];
   const Atom* atom = node.kind == Kind::Literal ? &task_.atoms[node.atom] : nullptr;
   const std::vector<Index>& options = atom != nullptr ? task_.zones[atom->zone].sites : node.operands;
@@ -167,6 +172,8 @@ Ranked Assigner::best_observer(Index landmark) {
 }
 
 double Assigner::write_errands(Stage& stage) {
+  stage.errands.clear();
+  stage.keep.clear();
   std::vector<Index> robots;
   for (const Step& step : steps_) robots.push_back(step.robot);
   sort_unique(robots);

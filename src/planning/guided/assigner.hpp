@@ -51,6 +51,8 @@ class Assigner {
   Budget& budget_;
   Estimator& estimator_;
   const Outlook* outlook_ = nullptr;
+  Stage* stage_ = nullptr;
+  double price_ = 0;
   Term survival_ = Terms::kTrue;
   std::vector<Claims> claims_;
   std::vector<Step> steps_;

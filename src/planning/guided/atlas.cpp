@@ -138,13 +138,22 @@ Approach Atlas::approach(const RoadmapPtr& roadmap, const Errand& errand, Vec2 f
     if (disc) return {geodesic, lead, std::abs(1 - kRings[index]) * site->within};
     return {geodesic, lead, site == nullptr ? step / 2 : region_inset(*site->region, step) / (index == 0 ? 1 : 8)};
   }
-  return {};
+  const std::optional<Errand> hopeful = without_shunned_landmarks(errand);
+  return hopeful ? approach(roadmap, *hopeful, from, outermost) : Approach{};
+}
+
+/// A robot within a landmark's disc may still fall short of its probability, so that disc does not rule a place out.
+std::optional<Errand> Atlas::without_shunned_landmarks(const Errand& errand) const {
+  Errand rest = errand;
+  const auto is_near = [&](Index zone) { return task_.sites[task_.zones[zone].sites[0]].region == nullptr; };
+  return !errand.sites.empty() && std::erase_if(rest.shunned, is_near) > 0 ? std::optional(rest) : std::nullopt;
 }
 
 std::vector<Vec2> Atlas::spots(const RoadmapPtr& roadmap, const Errand& errand) {
+  const Errand hopeful = without_shunned_landmarks(errand).value_or(errand);
   std::vector<Vec2> points;
   for (int index = 0; index < tiers(errand); ++index) {
-    for (const Vec2 point : tier(*roadmap, errand, index)) points.push_back(point);
+    for (const Vec2 point : tier(*roadmap, hopeful, index)) points.push_back(point);
   }
   return points;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <unordered_map>
 #include <vector>
 
@@ -41,7 +42,7 @@ class Atlas {
   Approach approach(const RoadmapPtr& roadmap, const Errand& errand, Vec2 from, bool outermost = false);
   /// The shortest way to any of the robot's viewpoints.
   Approach approach_view(const RoadmapPtr& roadmap, Index robot, Index landmark, Vec2 from);
-  /// Free points spread over the place where the errand can be finished.
+  /// Free points spread over the place where the errand may be finished.
   std::vector<Vec2> spots(const RoadmapPtr& roadmap, const Errand& errand);
   const std::vector<Viewpoint>& viewpoints(Index robot, Index landmark);
   /// The robot's best pose at a point for watching the landmark.
@@ -54,6 +55,7 @@ class Atlas {
   void trim();
 
  private:
+  [[nodiscard]] std::optional<Errand> without_shunned_landmarks(const Errand& errand) const;
   [[nodiscard]] int tiers(const Errand& errand) const;
   [[nodiscard]] std::vector<Vec2> tier(const Roadmap& roadmap, const Errand& errand, int tier) const;
   [[nodiscard]] std::vector<Vec2> around(const Site& site, int tier, bool outside, double step) const;

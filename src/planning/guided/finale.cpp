@@ -113,9 +113,10 @@ bool Finale::choose_spot(Index patience) {
   if (at_middle) {
     dwell_ = *at_middle;
     tolerance_ = leeway(middle);
-    if (dwell_ == 0) vary_spot();
+    if (dwell_ == 0 && wants_another_spot()) pick_spot();
     if (dwell_ <= 1) return true;
   }
+  if (!at_middle && (!errand_.shunned.empty() || errand_.sites.size() > 1) && pick_spot()) return true;
   if (!steering.can_stop()) return false;
 
   // Off the middle, a range sensor measures across the line that it came in on, and a camera keeps its distance.
@@ -142,12 +143,21 @@ bool Finale::choose_spot(Index patience) {
   return least < kInfinity;
 }
 
-/// Leaves the middle if the tactics say so, or if another robot has taken it.
-void Finale::vary_spot() {
+Tactics::Spot Finale::spot_kind() const {
+  return shop_.tactics.spot == Tactics::Spot::TowardNextGoal && !next_ ? Tactics::Spot::Middle : shop_.tactics.spot;
+}
+
+bool Finale::is_taken(Vec2 spot) const { return shop_.timetable.traffic().free_from(errand_.robot, spot, {}) == kNone; }
+
+bool Finale::wants_another_spot() const {
+  const bool plain = spot_kind() == Tactics::Spot::Middle || spot_kind() == Tactics::Spot::Rim;
+  return !errand_.wander && (!plain || is_taken(spot_));
+}
+
+/// Heads for the spot that the tactics like best, of those where the errand is done on arrival.
+bool Finale::pick_spot() {
   using Spot = Tactics::Spot;
-  const auto taken = [&](Vec2 at) { return shop_.timetable.traffic().free_from(errand_.robot, at, {}) == kNone; };
-  const Spot kind = shop_.tactics.spot == Spot::TowardNextGoal && !next_ ? Spot::Middle : shop_.tactics.spot;
-  if (errand_.wander || ((kind == Spot::Middle || kind == Spot::Rim) && !taken(spot_))) return;
+  const Spot kind = spot_kind();
   const Vec2 corner = last_corner();
   const auto rank = [&](Vec2 at) {
     if (kind == Spot::Anywhere) return shop_.search.random.unit();
@@ -159,14 +169,15 @@ void Finale::vary_spot() {
   std::vector<Ranked> ranked;
   for (Index i = 0; i < spots.size(); ++i) ranked.emplace_back(rank(spots[i]), i);
   std::sort(ranked.begin(), ranked.end());
-  for (const Ranked& entry : ranked) {
-    const Vec2 spot = spots[entry.second];
-    if (taken(spot) || !dwell_at(spot, 0)) continue;
-    if (Geodesic(ground_.roadmap, {spot}).enter(shop_.timetable.end_pose(errand_.robot).at).found()) {
-      head_for(spot, std::min(leeway(spot), shop_.atlas.steering(errand_.robot).shortest_step() / 2));
-    }
-    return;
-  }
+  const auto best = std::find_if(ranked.begin(), ranked.end(), [&](const Ranked& entry) {
+    return !is_taken(spots[entry.second]) && dwell_at(spots[entry.second], 0);
+  });
+  if (best == ranked.end()) return false;
+  const Vec2 spot = spots[best->second];
+  if (!Geodesic(ground_.roadmap, {spot}).enter(shop_.timetable.end_pose(errand_.robot).at).found()) return false;
+  head_for(spot, std::min(leeway(spot), shop_.atlas.steering(errand_.robot).shortest_step() / 2));
+  dwell_ = 0;
+  return true;
 }
 
 Objective Finale::objective() {

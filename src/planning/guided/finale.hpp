@@ -29,7 +29,10 @@ class Finale {
   [[nodiscard]] std::optional<Index> dwell_at(Vec2 spot, Index most) const;
   [[nodiscard]] double leeway(Vec2 spot) const;
   void head_for(Vec2 spot, double tolerance);
-  void vary_spot();
+  [[nodiscard]] Tactics::Spot spot_kind() const;
+  [[nodiscard]] bool is_taken(Vec2 spot) const;
+  [[nodiscard]] bool wants_another_spot() const;
+  bool pick_spot();
   [[nodiscard]] Vec2 last_corner() const;
 
   Workshop& shop_;

@@ -214,9 +214,16 @@ bool LegPlanner::time_arrivals() {
     objectives.push_back(timed.finale.objective());
     end = std::max(end, timetable.end_time(objectives.back().robot) + count_of(timed.quickest));
   }
-  if (timed_.size() > 1 ||
-      (!timed_.empty() && end > count_of(timed_[0].quickest) + timetable.end_time(objectives[0].robot))) {
-    end += shop_.tactics.slack;
+  // A robot that is early but close to its goal cannot lose a little time, only a whole loop.
+  const Index earliest = end;
+  for (std::size_t i = 0; i < timed_.size(); ++i) {
+    const Steering& steering = shop_.atlas.steering(objectives[i].robot);
+    const auto loop =
+        static_cast<Index>(steering.steered() ? std::min(steering.circle() / steering.shortest_step(), 200.0) : 0);
+    const Index own = timetable.end_time(objectives[i].robot) + count_of(timed_[i].quickest);
+    if (own < earliest) end = std::max(end, earliest + shop_.tactics.slack);
+    if (own < earliest && timed_[i].quickest.size() < loop / 2 && shop_.tactics.slack > 0)
+      end = std::max(end, own + loop + 2);
   }
   for (std::size_t i = 0; i < timed_.size(); ++i) {
     Objective& objective = objectives[i];

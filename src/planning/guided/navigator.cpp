@@ -238,12 +238,15 @@ double Navigator::estimate(const Node& node, double remaining) const {
     const double early = goal_free_from_ - (situation.time + remaining / steering.longest_step());
     return travel + steering.wait_cost() * std::max(early, 0.0);
   }
-  // On a timed run, a robot with time to spare stays close by until its way in takes just as long as is left.
+  // On a timed run, spare time is burnt early and a loop's length from the goal, where a detour can be of any length.
   const double steps = objective_->arrival - situation.time;
   if (remaining - objective_->tolerance > (steps + 1) * steering.longest_step()) return kInfinity;
   const double least = steps * steering.step_cost(steering.shortest_step());
-  if (objective_->path == nullptr || travel >= least) return std::max(travel, least);
-  return least + std::min(least - travel, steering.cost_per_meter() * steering.circle()) * 0.4 + 0.05 * travel;
+  if (objective_->path == nullptr) return least;
+  const double loop = steering.cost_per_meter() * (steering.steered() ? steering.circle() : 0);
+  const double way_in = travel + steering.cost_per_meter() * std::min(objective_->tolerance, steering.shortest_step());
+  if (way_in >= least) return way_in;
+  return least + 0.4 * std::min(least - way_in, loop) + (least - way_in > loop ? 0.05 * std::abs(travel - loop) : 0);
 }
 
 std::uint64_t Navigator::cell_of(const Pose& pose, bool with_heading) const {
