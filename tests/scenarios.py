@@ -1,6 +1,9 @@
 """Missions in which the greedy move is wrong. Each builder returns a mission as a dict."""
 
+import math
 import random
+
+import numpy as np
 
 ROVER = {"type": "diff_drive", "speeds": [0, 1], "turn_rates_deg": {"from": -180, "to": 180, "step": 1}}
 CAR = {"type": "diff_drive", "speeds": [1], "turn_rates_deg": {"from": -60, "to": 60, "step": 5}}
@@ -106,7 +109,27 @@ def maze(robot, pitch):
     return mission("F exit", [start], size=(side, side), walls=walls, regions=regions, kinds=[robot])
 
 
-@variants(rover=[ROVER, 0.64], drone=[DRONE, 0.66], car=[CAR, 0.7])
+@scenario
+def large_maze():
+    regions = {"a": spot(29.5, 29.5, 0.2), "b": spot(0.5, 29.5, 0.2)}
+    walls = maze_walls(30, 1, 0.2)
+    return mission("F (a & F b)", [(0.5, 0.5)], size=(30, 30), walls=walls, regions=regions, kinds=[kind(radius=0.3)])
+
+
+@scenario
+def robots_cross_in_a_maze():
+    regions = {"a": spot(5.5, 5.5, 0.2), "b": spot(0.5, 0.5, 0.2)}
+    starts, walls = [(0.5, 0.5), (5.5, 5.5)], maze_walls(6, 1, 0.1)
+    return mission("F (a0 & b1)", starts, size=(6, 6), walls=walls, regions=regions, kinds=[kind(radius=0.3)])
+
+
+@scenario
+def narrow_door_in_a_large_hall():
+    walls = [box(40, 0, 40.3, 61.1), box(40, 61.8, 40.3, 100)]
+    return mission("F a", size=(100, 100), walls=walls, regions={"a": spot(90, 5)}, kinds=[kind(radius=0.3)])
+
+
+@variants(rover=[ROVER, 0.65], drone=[DRONE, 0.66], car=[CAR, 0.7])
 def narrow_door(dynamics, width):
     walls = [box(4.5, 0, 5.5, 7.13), box(4.5, 7.13 + width, 5.5, 10)]
     return mission("F a", walls=walls, regions={"a": spot(9, 1)}, kinds=[kind(dynamics, radius=0.3)])
@@ -272,6 +295,44 @@ def idle_robot_blocks_the_corridor(bay):
     return corridor("F right0", [(0.5, 0.45), (7, 0.45, 180)], bay, ROVER, {"right": box(11.2, 0, 12, 0.9)})
 
 
+@scenario
+def swap_in_a_long_corridor():
+    regions = {"left": box(0, 0, 1, 0.9), "right": box(39, 0, 40, 0.9)}
+    task = "F (right0 & left1 & F (left0 & right1))"
+    return corridor(task, [(0.5, 0.45), (39.5, 0.45, 180)], 31, ROVER, regions, length=40)
+
+
+@scenario
+def two_pairs_swap_past_one_bay():
+    regions = {"left": box(0, 0, 2, 0.9), "right": box(10, 0, 12, 0.9)}
+    starts = [(0.5, 0.45), (1.5, 0.45), (10.5, 0.45, 180), (11.5, 0.45, 180)]
+    return corridor("F (right0 & right1 & left2 & left3)", starts, 5.5, ROVER, regions)
+
+
+@scenario
+def sliding_puzzle():
+    cells = [(0.25 + 0.5 * (i % 3), 0.25 + 0.5 * (i // 3)) for i in range(6)]
+    regions = {f"p{i}_": spot(*cell, 0.1) for i, cell in enumerate(cells)}
+    task = "F (p2_0 & p1_1 & p0_2 & p5_3)"
+    return mission(task, cells[:4], size=(1.5, 1), regions=regions, kinds=[kind(ROOK, radius=0.17)])
+
+
+@scenario
+def idle_robot_stands_in_one_of_two_doors():
+    walls = [box(4, 0, 6, 0.6), box(4, 1.4, 6, 18.6), box(4, 19.4, 6, 20)]
+    statue = kind({"type": "holonomic", "speeds": [0], "directions": 1}, radius=0.3)
+    kinds = [kind(radius=0.3), statue]
+    return mission("F a", [(1, 1), (5, 1)], size=(10, 20), walls=walls, regions={"a": spot(9, 1)}, kinds=kinds)
+
+
+@scenario
+def twelve_robots_swap_across_a_circle():
+    starts = [(5 + 3 * math.cos(i * math.pi / 6), 5 + 3 * math.sin(i * math.pi / 6)) for i in range(12)]
+    regions = {f"p{i}_": spot(10 - x, 10 - y, 0.15) for i, (x, y) in enumerate(starts)}
+    task = "F (" + " & ".join(f"p{i}_{i}" for i in range(12)) + ")"
+    return mission(task, starts, regions=regions, kinds=[kind(radius=0.4)])
+
+
 @variants(two=[2], three=[3])
 def reverse_the_queue_in_a_dead_end(count):
     walls = [box(4, 0, 10, 2.05), box(4, 2.95, 10, 5)]
@@ -327,6 +388,27 @@ def car_circles_while_a_rover_works():
     regions = {"a": spot(9, 9), "b": spot(9, 1), "c": spot(3, 7)}
     kinds = [kind(radius=0.2), kind(CAR, radius=0.2)]
     return mission("F (a0 & F (b0 & c1))", [(1, 1), (4, 4)], regions=regions, kinds=kinds)
+
+
+@scenario
+def car_must_turn_round_beyond_a_corridor():
+    walls = [box(5, 0, 15, 4.5), box(5, 5.5, 15, 10)]
+    regions = {"a": spot(8, 5), "b": spot(2, 2)}
+    return mission("F (a & F b)", [(2, 5)], size=(20, 10), walls=walls, regions=regions, kinds=[kind(CAR)])
+
+
+@scenario
+def car_avoids_the_goal_in_a_dead_end():
+    walls = [box(4, 4, 8, 4.6), box(4, 5.4, 8, 6), box(8, 4, 8.2, 6)]
+    regions = {"a": spot(5, 5, 0.3), "b": spot(12, 12), "c": spot(2, 11)}
+    return mission("F ((a | b) & F c)", [(2, 5)], size=(15, 15), walls=walls, regions=regions, kinds=[kind(CAR)])
+
+
+@scenario
+def car_with_a_wide_turn():
+    dynamics = {"type": "diff_drive", "speeds": [2], "turn_rates_deg": {"from": -20, "to": 20, "step": 1}}
+    regions = {"a": spot(20, 22), "b": spot(22, 20), "c": spot(36, 36)}
+    return mission("F (a & F (b & F (c & F a)))", [(20, 20)], size=(40, 40), regions=regions, kinds=[kind(dynamics)])
 
 
 @variants(range=[RANGER], weak=[{"type": "position", "range": 2, "sigma": 1.5}])
@@ -472,3 +554,17 @@ def long_sequence():
     for i in range(80):
         task = f"F (g{i * 4 % 9}_ & {task})"
     return mission(task, regions=regions)
+
+
+def as_occupancy_map(plain, folder, resolution=0.05):
+    """The same mission with its walls drawn into a map_server map. Cells whose centres lie in a wall are solid."""
+    workspace = plain["workspace"]
+    columns, rows = (round(side / resolution) for side in workspace["bounds"][1])
+    pixels = np.full((rows, columns), 254, np.uint8)
+    for (x0, y0), _, (x1, y1), _ in workspace["obstacles"]:
+        left, bottom, right, top = (max(round(value / resolution), 0) for value in (x0, y0, x1, y1))
+        pixels[bottom:top, left:right] = 0
+    (folder / "map.pgm").write_bytes(b"P5 %d %d 255\n" % (columns, rows) + pixels[::-1].tobytes())
+    legend = "negate: 0\nfree_thresh: 0.196\noccupied_thresh: 0.65\n"
+    (folder / "map.yaml").write_text(f"image: map.pgm\nresolution: {resolution}\norigin: [0, 0, 0]\n{legend}")
+    return plain | {"workspace": {"map": str(folder / "map.yaml"), "regions": workspace["regions"]}}

@@ -97,6 +97,14 @@ Index Geodesic::farthest_in_sight(Vec2 p, Index waypoint) {
   return chain_[seen];
 }
 
+std::vector<Vec2> Geodesic::polyline(Vec2 p) {
+  std::vector<Vec2> points;
+  for (Index waypoint = enter(p).waypoint; waypoint != kNone; waypoint = is_target(waypoint) ? kNone : next(waypoint)) {
+    points.push_back(position(waypoint));
+  }
+  return points;
+}
+
 Vec2 Geodesic::destination(Index waypoint) const {
   while (!is_target(waypoint)) waypoint = labels_[waypoint].parent;
   return targets_[waypoint];

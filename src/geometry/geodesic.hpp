@@ -36,6 +36,8 @@ class Geodesic {
   }
   /// The waypoint after one that is not a target.
   Index next(Index waypoint);
+  /// The corners of the path from p, and then its target; empty if there is none.
+  std::vector<Vec2> polyline(Vec2 p);
   /// The target at which the path from this waypoint ends.
   [[nodiscard]] Vec2 destination(Index waypoint) const;
 

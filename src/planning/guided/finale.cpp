@@ -98,12 +98,9 @@ void Finale::head_for(Vec2 spot, double tolerance) {
 
 /// Where the robot's last straight run at the destination begins.
 Vec2 Finale::last_corner() const {
-  Geodesic& geodesic = *approach_.geodesic;
-  Vec2 corner = shop_.timetable.end_pose(errand_.robot).at;
-  for (Index w = geodesic.enter(corner).waypoint; w != kNone && !geodesic.is_target(w); w = geodesic.next(w)) {
-    corner = geodesic.position(w);
-  }
-  return corner;
+  const Vec2 start = shop_.timetable.end_pose(errand_.robot).at;
+  const std::vector<Vec2> path = approach_.geodesic->polyline(start);
+  return path.size() > 1 ? path[path.size() - 2] : start;
 }
 
 bool Finale::choose_spot(Index patience) {
@@ -192,7 +189,8 @@ Objective Finale::objective() {
   objective.settles = true;
   const Index most = steering.can_stop() ? dwell_ + std::min<Index>(dwell_ / 4, 20) + 3 : 0;
   const bool insists = errand_.wander || shop_.tactics.insist;
-  const double close = std::max(std::min(tolerance_, steering.shortest_step()), steering.shortest_step() / 4);
+  const double close =
+      errand_.wander ? tolerance_ : std::clamp(tolerance_, steering.shortest_step() / 4, steering.shortest_step());
   objective.finish = [this, most, insists, close](const Situation& situation) {
     return insists && distance(situation.pose.at, spot_) > close ? std::nullopt
                                                                  : dwell(situation.pose, &situation, most);

@@ -19,7 +19,7 @@ constexpr double kLeastUniformShare = 0.1;
 constexpr double kMostUniformShare = 0.95;
 constexpr std::uint64_t kFruitlessLegs = 400;
 constexpr int kTriesBeforeRetreat = 4;
-constexpr int kMostRepeats = 6;  // Of one automaton state in a dive.
+constexpr int kMostRepeats = 10;  // Of one automaton state in a dive.
 constexpr std::uint64_t kWorkBeforeRefining = 150'000;
 constexpr std::uint64_t kQuickRouting = 500;
 constexpr std::uint64_t kCarefulRouting = 50'000;
@@ -45,6 +45,7 @@ class GuidedSampler final : public Sampler {
     const Term guard = guard_for(route_[0], lessons);
     const std::optional<Stage> interlude = interlude_for(node, guard, lessons);
     const std::span<const Stage> stages = interlude ? std::span(&*interlude, 1) : route_;
+    just_cleared_the_way_ = just_cleared_the_way_ || interlude;
     if (legs_.plan(node, stages, guard, tactics_for(lessons))) {
       drive(stages[0], lessons);
     } else {
@@ -107,6 +108,7 @@ class GuidedSampler final : public Sampler {
   }
 
   std::optional<Stage> interlude_for(Index node, Term guard, const Lessons& lessons) {
+    if (next_interlude_) return std::exchange(next_interlude_, std::nullopt);
     const bool fresh_from_one = dive_.size() > 1 && tree_[dive_[dive_.size() - 2]].state == tree_[node].state;
     const double chance = lessons.snag.no_path ? 0.7 : (lessons.failures < 3 ? 0 : (fresh_from_one ? 0.1 : 0.35));
     if (lessons.snag.robot == kNone || !random_.chance(chance)) return {};
@@ -115,8 +117,10 @@ class GuidedSampler final : public Sampler {
 
   Tactics tactics_for(const Lessons& lessons) {
     const double crossing = norm(search().problem.workspace.bounds().size) / atlas_.steering(0).longest_step();
+    const bool plain = std::exchange(just_cleared_the_way_, false) && random_.chance(0.7);
     const bool polish = polishing() && (lessons.failures == 0 || random_.chance(0.5));
-    Tactics tactics = polish ? Tactics::polish(random_) : Tactics::retry(lessons.failures, crossing, random_);
+    Tactics tactics =
+        polish ? Tactics::polish(random_) : Tactics::retry(plain ? 1 : lessons.failures, crossing, random_);
     tactics.coupled = lessons.coupled || coupled_everywhere_;
     return tactics;
   }
@@ -148,6 +152,7 @@ class GuidedSampler final : public Sampler {
     if (interlude) {
       route_.clear();
       lessons.snag.no_path = false;
+      just_cleared_the_way_ = true;
     }
     arrive(node);
   }
@@ -178,7 +183,14 @@ class GuidedSampler final : public Sampler {
     const LegPlanner::Snag& snag = legs_.snag();
     const Index robot = snag.robot;
     if (stage.from != stage.to) lessons.snag = snag;
-    legs_.promote(robot);
+    const std::optional<Vec2> refuge =
+        stage.from != stage.to && random_.chance(0.5) ? legs_.refuge_for_stuck_robot() : std::nullopt;
+    if (refuge && *refuge != tree_.poses(dive_.back())[robot].at) {
+      next_interlude_ = step_aside(search(), dive_.back(), robot, *refuge);
+      legs_.demote(robot);
+    } else {
+      legs_.promote(robot);
+    }
     const Problem& problem = search().problem;
     const std::string name = quote(problem.robots[robot].name);
     const auto errand =
@@ -229,12 +241,14 @@ class GuidedSampler final : public Sampler {
   void fail(Lessons& lessons) {
     route_.clear();
     ++lessons.failures;
+    if (next_interlude_ && (!polishing() || random_.chance(0.7))) return;
     if (polishing()) return restart();
     if (lessons.failures % kTriesBeforeRetreat == 0) retreat(false);
   }
 
   /// Goes back up the dive: one leg every other time, two every fourth time, four every eighth, and so on.
   void retreat(bool dead_end) {
+    next_interlude_.reset();
     route_.clear();
     if (polishing()) return restart();
     if (dead_end && router_.estimator().met_unreachable()) refine_when_due();
@@ -265,6 +279,7 @@ class GuidedSampler final : public Sampler {
 
   void restart_from(std::vector<Index> dive) {
     dive_ = std::move(dive);
+    next_interlude_.reset();
     route_.clear();
   }
 
@@ -281,8 +296,10 @@ class GuidedSampler final : public Sampler {
   std::vector<Index> best_dive_{0};
   double best_cost_ = kInfinity;
   Route route_;
+  std::optional<Stage> next_interlude_;
   std::unordered_map<State, Lessons> lessons_;
   bool coupled_everywhere_ = false;
+  bool just_cleared_the_way_ = false;
   std::uint64_t fruitless_legs_ = 0;
   std::uint64_t retreats_ = 0;
   std::uint64_t restarts_ = 0;

@@ -3,6 +3,10 @@
 namespace semplan {
 namespace {
 
+Errand wander(const Search& search, Index node, Index robot, Vec2 place) {
+  return {robot, {}, {}, {}, distance(place, search.tree.poses(node)[robot].at), place, true};
+}
+
 /// Sends the stuck robot and some of its neighbours to random places, roomy ones for preference.
 Stage shuffle(Search& search, Index node, Index stuck) {
   const Problem& problem = search.problem;
@@ -27,7 +31,7 @@ Stage shuffle(Search& search, Index node, Index stuck) {
         return distance(other.destination, place) < 1.5 * problem.widest_separation();
       };
       if (!problem.workspace.fits(place, room) || any_of(stage.errands, crowds)) continue;
-      stage.errands.push_back({robot, {}, {}, {}, distance(place, poses[robot].at), place, true});
+      stage.errands.push_back(wander(search, node, robot, place));
       break;
     }
   }
@@ -50,6 +54,13 @@ std::vector<Term> enablers(Search& search, Index node, Term guard, Index stuck) 
 }
 
 }  // namespace
+
+Stage step_aside(const Search& search, Index node, Index robot, Vec2 place) {
+  Stage stage;
+  stage.from = stage.to = search.tree[node].state;
+  stage.errands.push_back(wander(search, node, robot, place));
+  return stage;
+}
 
 std::optional<Stage> draw_interlude(Search& search, Router& router, Index node, Term guard,
                                     const LegPlanner::Snag& snag) {

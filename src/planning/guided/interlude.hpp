@@ -7,6 +7,9 @@
 
 namespace semplan {
 
+/// A stage in which one robot goes to a place, and the automaton stays as it is.
+Stage step_aside(const Search& search, Index node, Index robot, Vec2 place);
+
 /// A stage that meets no goal, but may clear the way for a stuck robot: it moves robots aside, has a team-mate hold
 /// open what `guard` closes, or has a hazard watched until it shrinks.
 std::optional<Stage> draw_interlude(Search& search, Router& router, Index node, Term guard,

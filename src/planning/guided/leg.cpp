@@ -1,5 +1,7 @@
 #include "planning/guided/leg.hpp"
 
+#include "planning/guided/refuge.hpp"
+
 namespace semplan {
 namespace {
 
@@ -52,6 +54,21 @@ bool LegPlanner::plan(Index node, std::span<const Stage> route, Term guard, cons
   return all_of(rest, [&](const Ranked& robot) { return occupy(robot.second); });
 }
 
+void LegPlanner::demote(Index robot) {
+  for (const Errand* errand : errand_of_) {
+    if (errand != nullptr && !contains(priority_, errand->robot)) priority_.insert(priority_.begin(), errand->robot);
+  }
+  std::erase(priority_, robot);
+}
+
+std::optional<Vec2> LegPlanner::refuge_for_stuck_robot() {
+  const Index robot = snag_.robot;
+  if (!shop_.navigator.was_held_up() || snag_.no_path) return std::nullopt;
+  const Rules rules = shop_.rulebook.for_robot(robot, shop_.timetable.position(robot, 0), Caution::Present);
+  return find_refuge(shop_.search, shop_.timetable, robot, shop_.atlas.steering(robot), rules.allowed,
+                     Escape::Beforehand);
+}
+
 void LegPlanner::promote(Index robot) {
   std::erase(priority_, robot);
   priority_.push_back(robot);
@@ -78,7 +95,8 @@ bool LegPlanner::run_errands(const Stage& stage) {
 
 bool LegPlanner::run(const Errand& errand) {
   const Index robot = errand.robot;
-  snag_ = {robot, false, kNone, {}};
+  snag_ = {};
+  snag_.robot = robot;
   failed_watches_ = 0;
   if (errand.sites.empty() && errand.shunned.empty() && !errand.wander) return run_duties(errand);
   std::optional<Finale> finale = begin(errand);
@@ -91,7 +109,7 @@ bool LegPlanner::run(const Errand& errand) {
     if (shop_.cutoff == kNone) shop_.timetable.traffic().set_standing(robot, Standing::Settled);
     return true;
   }
-  std::optional<Navigator::Steps> quickest = shop_.navigator.find(objective, shop_.tactics, false);
+  std::optional<Navigator::Steps> quickest = shop_.navigator.find(objective, shop_.tactics);
   if (quickest) timed_.push_back({std::move(*finale), std::move(*quickest)});
   return quickest.has_value();
 }
@@ -126,7 +144,7 @@ std::optional<Finale> LegPlanner::begin(const Errand& errand) {
     } else if (const Vec2 target = errand.wander ? errand.destination : at; roadmap->space().holds(target)) {
       approach.geodesic = std::make_shared<Geodesic>(roadmap, std::vector{target});
       approach.lead = approach.geodesic->enter(at);
-      approach.tolerance = errand.wander ? steering.shortest_step() : 0;
+      approach.tolerance = errand.wander ? steering.shortest_step() / (steering.can_pivot() ? 8 : 1.5) : 0;
     }
     return approach.lead.found();
   });
@@ -145,14 +163,13 @@ void LegPlanner::note_hazards_in_the_way(const Errand& errand) {
   Vec2 from = shop_.timetable.end_pose(errand.robot).at;
   const Approach approach = shop_.atlas.approach(hopeful.roadmap, errand, from);
   const Area present = shop_.rules_for(errand.robot, Caution::Present).allowed;
-  for (Index waypoint = approach.lead.waypoint; waypoint != kNone;) {
-    const Vec2 to = approach.geodesic->position(waypoint);
+  if (!approach.lead.found()) return;
+  for (const Vec2 to : approach.geodesic->polyline(from)) {
     for (const Index landmark : hopeful.rules.watched) {
       if (disc_is_in_the_way(present, shop_.search.problem.landmarks[landmark].mean, from, to))
         add_once(snag_.hazards, landmark);
     }
     from = to;
-    waypoint = approach.geodesic->is_target(waypoint) ? kNone : approach.geodesic->next(waypoint);
   }
 }
 
@@ -228,7 +245,8 @@ bool LegPlanner::time_arrivals() {
   for (std::size_t i = 0; i < timed_.size(); ++i) {
     Objective& objective = objectives[i];
     const Index robot = objective.robot;
-    snag_ = {robot, false, kNone, {}};
+    snag_ = {};
+    snag_.robot = robot;
     objective.arrival = end;
     objective.carries_on = !last_leg_;
     const bool unchanged = shop_.search.problem.robots.size() == 1 || (i == 0 && !timetable.traffic().matters());
@@ -249,7 +267,8 @@ bool LegPlanner::occupy(Index robot) {
   const bool sets_off =
       shop_.tactics.set_off_early && next_of_[robot] != nullptr && shop_.atlas.steering(robot).can_stop();
   if (sets_off && !out_of_time(robot)) run(*next_of_[robot]);
-  snag_ = {robot, false, kNone, {}};
+  snag_ = {};
+  snag_.robot = robot;
   if (!out_of_time(robot) && !hold(robot)) return false;
   shop_.timetable.traffic().set_standing(robot, Standing::Settled);
   return true;
@@ -258,11 +277,7 @@ bool LegPlanner::occupy(Index robot) {
 /// Stays put, or makes way, or circles.
 bool LegPlanner::hold(Index robot) {
   const Rules rules = shop_.rules_for(robot, shop_.tactics.caution);
-  Objective objective;
-  objective.robot = robot;
-  objective.rules = &rules;
-  objective.finish = [](const Situation& /*situation*/) { return 0; };
-  objective.settles = true;
+  Objective objective = Objective::to_rest(robot, rules);
   objective.carries_on = !last_leg_;
   if (!shop_.atlas.steering(robot).can_stop()) objective.arrival = shop_.cutoff;
   // The cutoff is lifted, since a robot that is merely ahead of another when the leg ends is still in its way.

@@ -33,6 +33,10 @@ class LegPlanner {
   [[nodiscard]] const Snag& snag() const { return snag_; }
   /// Plans this robot before the others from now on.
   void promote(Index robot);
+  /// Plans it after the others of the leg that has just failed.
+  void demote(Index robot);
+  /// After a failure, where the stuck robot could wait while the others do what they had planned.
+  std::optional<Vec2> refuge_for_stuck_robot();
 
  private:
   /// An errand whose robot cannot stop, and so must arrive just as the leg ends.

@@ -12,27 +12,39 @@ constexpr Index kLongestWait = 4096;
 
 }  // namespace
 
-std::optional<Navigator::Steps> Navigator::find(const Objective& objective, const Tactics& tactics, bool persist) {
+Objective Objective::to_rest(Index robot, const Rules& rules) {
+  Objective objective;
+  objective.robot = robot;
+  objective.rules = &rules;
+  objective.finish = [](const Situation& /*situation*/) { return 0; };
+  objective.settles = true;
+  return objective;
+}
+
+std::optional<Navigator::Steps> Navigator::find(const Objective& objective, const Tactics& tactics) {
   objective_ = &objective;
   steering_ = &atlas_.steering(objective.robot);
   greed_ = tactics.greed;
+  was_held_up_ = false;
   if (tactics.polite && timetable_.traffic().has_idle_robots()) {
-    if (auto steps = search({true, tactics.grace}, 0)) return steps;
+    std::optional<Steps> steps = search({true, tactics.grace}, 0, 0);
+    if (steps) return steps;
   }
   // A robot that is looking for somewhere to be out of the way has no cause to leave others their grace.
-  const Traffic::Courtesy courtesy{false, objective.path != nullptr ? tactics.grace : 1};
-  std::optional<Steps> steps = search(courtesy, tactics.effort);
-  return steps || !persist ? steps : search(courtesy, tactics.effort + 3);
+  return search({false, objective.path != nullptr ? tactics.grace : 1}, tactics.effort, tactics.fineness);
 }
 
-std::optional<Navigator::Steps> Navigator::search(Traffic::Courtesy courtesy, int effort) {
-  const double fineness = std::exp2(effort / 4.0) * search_.random.between(1, 1.1);
-  cells_per_meter_ = fineness / std::min(steering_->longest_step() / 2.5, steering_->shortest_step() * 0.7);
-  cells_per_radian_ = steering_->steered() ? fineness / std::clamp(0.7 * steering_->sharpest_turn(), 0.02, 0.5) : 0;
+std::optional<Navigator::Steps> Navigator::search(Traffic::Courtesy courtesy, int effort, int fineness) {
+  const double zoom = std::exp2(fineness / 2.0) * search_.random.between(1, 1.1);
+  const double turn = steering_->sharpest_turn();
   pivots_ = steering_->can_pivot();
+  stride_ = std::max(steering_->stride() / zoom, steering_->shortest_step());
+  fine_ = {zoom / std::min(steering_->longest_step() / 2.5, steering_->shortest_step() * 0.7),
+           zoom / std::clamp(0.7 * turn, 0.005, 0.5)};
+  coarse_ = {zoom * (pivots_ || !steering_->steered() ? 2.5 : 1.5) / steering_->stride(), zoom / 0.4};
   if (!start(courtesy)) return std::nullopt;
   tries_left_ = std::min(tries_left_ << effort, std::max(kMostTries, tries_left_));
-  const double step_cost = steering_->step_cost(steering_->shortest_step());
+  const double step_cost = steering_->cost_per_meter() * stride_;
   while (!open_.empty() && tries_left_ > 0) {
     const auto [rank, index] = open_.top();
     open_.pop();
@@ -41,10 +53,13 @@ std::optional<Navigator::Steps> Navigator::search(Traffic::Courtesy courtesy, in
     if (node.situation.time >= objective_->cutoff) {
       if (can_carry_on(node.situation.pose)) return steps_to(index);
     } else if (node.situation.time < objective_->arrival) {
+      const std::size_t known = nodes_.size();
       expand(index);
       const int expansions = ++nodes_[index].expansions;
-      if (expansions < 3 + effort)
-        open_.emplace(rank + step_cost * (expansions == 1 ? 0.3 : 20.0 / (1 + effort)), index);
+      const bool dead_end = nodes_.size() == known;
+      if ((nodes_[index].branches || dead_end) && expansions < 3 + fineness) {
+        open_.emplace(rank + step_cost * (expansions == 1 ? 0.3 : 20.0 / (1 + fineness)), index);
+      }
     }
   }
   return std::nullopt;
@@ -108,7 +123,8 @@ void Navigator::try_pivots(Index parent, double phase) {
     const Node& from = nodes_[parent];
     Node turned{from.situation, parent, steering_->spin_by(angle / steps), steps, from.waypoint, from.cost};
     turned.cost += steps * steering_->wait_cost();
-    if (turned.primitive == kNone || turned.situation.time + steps >= objective_->cutoff ||
+    if (turned.primitive == kNone ||
+        turned.situation.time + steps >= std::min(objective_->cutoff, objective_->arrival) ||
         mover_.advance(turned.situation, turned.primitive, steps) != Mover::Outcome::Moved) {
       continue;
     }
@@ -139,27 +155,20 @@ void Navigator::try_waits(Index parent, bool newly_held_up) {
   }
 }
 
+/// A steered move is one step; any other is a stride.
 void Navigator::try_move(Index parent, Index primitive, bool steered) {
-  --tries_left_;
   const Node& from = nodes_[parent];
-  Node node{from.situation, parent, primitive, 1, from.waypoint, from.cost};
-  const Mover::Outcome outcome = mover_.advance(node.situation, primitive);
-  if (outcome != Mover::Outcome::Moved) {
-    if (outcome == Mover::Outcome::BlockedForNow) nodes_[parent].held_up = true;
-    return;
-  }
+  const double length = steering_->length_of(primitive);
+  const bool slow = length < steering_->longest_step() / 2;
+  const auto strides = static_cast<Index>(steered ? 1 : std::max(std::round(stride_ / length / (slow ? 2 : 1)), 1.0));
+  const Index steps = std::min(strides, std::min(objective_->arrival, objective_->cutoff) - from.situation.time);
+  tries_left_ -= 1 + steps / 4;
+  Node node{from.situation, parent, primitive, steps, from.waypoint, from.cost + steps * steering_->step_cost(length)};
+  const Mover::Outcome outcome = mover_.advance(node.situation, primitive, steps);
+  if (outcome == Mover::Outcome::BlockedForNow) was_held_up_ = nodes_[parent].held_up = true;
+  if (outcome != Mover::Outcome::Moved || !claim_cells(node, steered)) return;
   const Vec2 at = node.situation.pose.at;
-  const bool spun = at == from.situation.pose.at;
-  node.cost += steering_->step_cost(spun ? 0 : distance(at, from.situation.pose.at));
-
-  // A steered move is precise where a cell is not. It yields only to another that faces the same way, and never to
-  // its own parent or as it lands on the goal.
-  const Index epoch = objective_->arrival != kNone ? node.situation.time : node.situation.last_pass;
-  const std::uint64_t cell = cell_of(node.situation.pose, steered || !pivots_);
-  const auto [rival, fresh] = visited_.insert(hash_of(cell, epoch), count_of(nodes_));
-  if (!fresh && nodes_[rival].cost <= node.cost && !(steered && (rival == parent || lands(from, at)))) return;
-  rival = count_of(nodes_);
-
+  const bool spun = length == 0;
   double remaining = 0;
   if (Geodesic* path = objective_->path) {
     Geodesic::Lead lead = spun ? path->through(at, from.waypoint) : path->follow(at, from.waypoint);
@@ -168,6 +177,30 @@ void Navigator::try_move(Index parent, Index primitive, bool steered) {
     remaining = lead.distance;
   }
   enqueue(node, remaining);
+}
+
+/// False if a node that costs no more stands in the same cell. A steered move is precise where a cell is not, so it
+/// yields only to one that faces the same way, never to its own line, and never as it lands on the goal.
+bool Navigator::claim_cells(Node& node, bool steered) {
+  const Node& from = nodes_[node.parent];
+  const Pose& pose = node.situation.pose;
+  const bool with_heading = steering_->steered() && (steered || !pivots_);
+  const auto claim = [&](const Grid& grid, Index epoch) {
+    const auto [rival, fresh] =
+        visited_.insert(hash_of(grid.cell_of(pose, with_heading), epoch, &grid == &fine_), count_of(nodes_));
+    const bool wins =
+        fresh || nodes_[rival].cost > node.cost || (steered && (rival == node.parent || lands(from, pose.at)));
+    if (wins) rival = count_of(nodes_);
+    return wins;
+  };
+  const bool timed = objective_->arrival != kNone;
+  const Index stride_time =
+      node.situation.time / static_cast<Index>(std::max(stride_ / steering_->longest_step(), 1.0));
+  node.branches = !steered || coarse_.cell_of(pose, with_heading) != coarse_.cell_of(from.situation.pose, with_heading);
+  const bool near_goal = steered && objective_->path != nullptr && aim_of(from).final &&
+                         distance(pose.at, aim_of(from).at) < 2 * steering_->longest_step();
+  if (node.branches && !near_goal) return claim(coarse_, timed ? stride_time : node.situation.last_pass);
+  return claim(fine_, timed ? node.situation.time : node.situation.last_pass);
 }
 
 void Navigator::try_wait(Index parent, Index steps) {
@@ -197,10 +230,13 @@ void Navigator::try_finish(Index index) {
   const Index rest = steering_->rest();
   if (*dwell > 0 && mover_.advance(node.situation, rest, *dwell) != Mover::Outcome::Moved) return;
   if (!can_carry_on(node.situation.pose)) return;
-  if (steering_->can_stop() && objective_->settles && !mover_.can_settle(node.situation, rest)) return;
+  if (steering_->can_stop() && objective_->settles && !mover_.can_settle(node.situation, rest)) {
+    was_held_up_ = true;
+    return;
+  }
   // The geodesic's estimate leaves out watching, so counting it here would only send the search round again.
   open_.emplace(node.cost + std::min<double>(*dwell, 4) * steering_->wait_cost(), count_of(nodes_));
-  nodes_.push_back({node.situation, index, rest, *dwell, kNone, node.cost, 0, true, false});
+  nodes_.push_back({node.situation, index, rest, *dwell, kNone, node.cost, 0, true});
 }
 
 bool Navigator::can_carry_on(const Pose& pose) {
@@ -249,11 +285,11 @@ double Navigator::estimate(const Node& node, double remaining) const {
   return least + 0.4 * std::min(least - way_in, loop) + (least - way_in > loop ? 0.05 * std::abs(travel - loop) : 0);
 }
 
-std::uint64_t Navigator::cell_of(const Pose& pose, bool with_heading) const {
-  const auto x = static_cast<std::uint64_t>(cell_index(pose.at.x, cells_per_meter_));
-  const auto y = static_cast<std::uint64_t>(cell_index(pose.at.y, cells_per_meter_));
+std::uint64_t Navigator::Grid::cell_of(const Pose& pose, bool with_heading) const {
+  const auto x = static_cast<std::uint64_t>(cell_index(pose.at.x, per_meter));
+  const auto y = static_cast<std::uint64_t>(cell_index(pose.at.y, per_meter));
   return (x << 38U) + (y << 12U) +
-         (with_heading ? 2048 + static_cast<std::uint64_t>(cell_index(pose.yaw, cells_per_radian_)) : 0);
+         (with_heading ? 2048 + static_cast<std::uint64_t>(cell_index(pose.yaw, per_radian)) : 0);
 }
 
 Navigator::Steps Navigator::steps_to(Index index) const {

@@ -26,6 +26,9 @@ struct Objective {
   Index arrival = kNone;   ///< If set, the only time at which it may finish.
   Index cutoff = kNone;    ///< If set, the time at which to stop, finished or not.
   Index delay = 0;
+
+  /// To be anywhere that the robot can stay.
+  static Objective to_rest(Index robot, const Rules& rules);
 };
 
 /// Finds one robot's primitives by weighted A* in space and time. A node first tries only the primitives that steer
@@ -38,8 +41,9 @@ class Navigator {
       : search_(search), atlas_(atlas), timetable_(timetable), mover_(search, timetable) {}
 
   /// Steps that follow on from the robot's timetable.
-  /// With `persist` it tries much harder before it gives up.
-  std::optional<Steps> find(const Objective& objective, const Tactics& tactics, bool persist);
+  std::optional<Steps> find(const Objective& objective, const Tactics& tactics);
+  /// Whether the last search met moves that were blocked only for the time being.
+  [[nodiscard]] bool was_held_up() const { return was_held_up_; }
 
   [[nodiscard]] const Mover& mover() const { return mover_; }
 
@@ -53,10 +57,19 @@ class Navigator {
     double cost = 0;
     int expansions = 0;
     bool finished = false;
+    bool branches = true;  ///< It is the first of its line in its coarse cell, and so the one to try a fan.
     bool held_up = false;  ///< One of its moves was blocked only for the time being.
   };
 
-  std::optional<Steps> search(Traffic::Courtesy courtesy, int effort);
+  /// Cells within which poses count as the same.
+  struct Grid {
+    double per_meter = 1;
+    double per_radian = 0;
+
+    [[nodiscard]] std::uint64_t cell_of(const Pose& pose, bool with_heading) const;
+  };
+
+  std::optional<Steps> search(Traffic::Courtesy courtesy, int effort, int fineness);
   bool start(Traffic::Courtesy courtesy);
   void expand(Index index);
   void try_pivots(Index parent, double phase);
@@ -69,7 +82,7 @@ class Navigator {
   [[nodiscard]] bool lands(const Node& from, Vec2 at) const;
   [[nodiscard]] Aim aim_of(const Node& node) const;
   [[nodiscard]] double estimate(const Node& node, double remaining) const;
-  [[nodiscard]] std::uint64_t cell_of(const Pose& pose, bool with_heading) const;
+  bool claim_cells(Node& node, bool steered);
   [[nodiscard]] Steps steps_to(Index index) const;
 
   Search& search_;
@@ -80,8 +93,10 @@ class Navigator {
   const Objective* objective_ = nullptr;
   const Steering* steering_ = nullptr;
   double greed_ = 1;
-  double cells_per_meter_ = 1;
-  double cells_per_radian_ = 1;
+  Grid fine_;    ///< As fine as single steps.
+  Grid coarse_;  ///< As fine as strides.
+  double stride_ = 0;
+  bool was_held_up_ = false;
   Index quiet_from_ = 0;  ///< After this time nothing else moves.
   Index goal_free_from_ = 0;
   std::int64_t tries_left_ = 0;

@@ -31,6 +31,7 @@ Steering::Steering(const Problem& problem, const RobotType& type)
     const double step = std::abs(motion.path.length);
     const double turn = motion.path.turn != 0 ? motion.path.turn : motion.end.yaw;
     Gear& gear = step == 0 ? spins_ : by_step[{std::llround(step * 1e9), motion.path.length > 0}];
+    lengths_.push_back(step);
     gear.step = step;
     gear.reverse = motion.path.length < 0;
     gear.by_angle.emplace_back(steered_ ? turn : angle_of(motion.end.at), primitive);
@@ -54,6 +55,11 @@ Steering::Steering(const Problem& problem, const RobotType& type)
   }
   wait_cost_ = std::max(problem.step_price(), kLeastWaitShare * per_meter_ * longest_step());
   if (wait_cost_ == 0) wait_cost_ = 1;
+  const bool nimble = !steered_ || can_pivot() || sharpest_turn_ == 0;
+  const double scale = nimble ? std::max({0.7 * problem.widest_separation(), 1.4 * type.radius,
+                                          norm(problem.workspace.bounds().size) / 100})
+                              : circle() / 12;
+  stride_ = std::max(longest_step(), std::min(scale, 20 * longest_step()));
 }
 
 Index Steering::nearest(const Gear& gear, double angle) const {

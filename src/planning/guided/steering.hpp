@@ -27,6 +27,9 @@ class Steering {
   [[nodiscard]] Index rest() const { return rest_; }
   [[nodiscard]] double shortest_step() const { return can_move() ? gears_.front().step : 1; }
   [[nodiscard]] double longest_step() const { return can_move() ? gears_.back().step : 1; }
+  /// A length over which the robot's situation changes enough for a search to tell, however short its steps are.
+  [[nodiscard]] double stride() const { return stride_; }
+  [[nodiscard]] double length_of(Index primitive) const { return lengths_[primitive]; }
   [[nodiscard]] double sharpest_turn() const { return sharpest_turn_; }
   /// The length of the tightest circle.
   [[nodiscard]] double circle() const { return 2 * kPi * shortest_step() / std::max(sharpest_turn_, 1e-3); }
@@ -75,6 +78,8 @@ class Steering {
   bool rests_still_ = false;
   bool forward_ = false;
   bool backward_ = false;
+  std::vector<double> lengths_;
+  double stride_ = 0;
   double sharpest_turn_ = 0;
   double per_meter_;
   double wait_cost_ = 0;

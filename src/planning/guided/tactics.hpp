@@ -10,7 +10,8 @@ struct Tactics {
   enum class Spot : std::uint8_t { Middle, Rim, TowardNextGoal, Anywhere, FarSide };
 
   double greed = 2;  ///< The weight of the estimate in a robot's search.
-  int effort = 0;    ///< Each level doubles the nodes that a search may use, and tells closer poses apart.
+  int effort = 0;    ///< Each level doubles the moves that a search may try.
+  int fineness = 0;  ///< Each level has it take shorter strides, and tell closer poses apart.
   Caution caution = Caution::Worst;
   bool coupled = false;  ///< Enforce the clauses that tie robots together.
   Spot spot = Spot::Middle;
@@ -18,6 +19,7 @@ struct Tactics {
   double thoroughness = 0;    ///< If above 0, watch until this multiple of the sufficient information is in.
   bool set_off_early = true;  ///< Robots with no errand start for their next one.
   bool polite = true;         ///< First try to go round the robots that have no errand.
+  bool go_round = false;      ///< Take robots that are staying put for obstacles, however long the way round.
   Index grace = 3;            ///< Steps for which a robot that has yet to be planned is left room to get away.
   Index delay = 0;            ///< Steps that the first robot waits, so that others can clear its way.
   Index slack = 0;            ///< Extra steps for robots that cannot stop to time their arrival.

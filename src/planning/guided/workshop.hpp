@@ -17,19 +17,8 @@ struct Workshop {
   Workshop(Search& search, Atlas& atlas)
       : search(search), atlas(atlas), rulebook(search), timetable(search, atlas), navigator(search, atlas, timetable) {}
 
-  Rules rules_for(Index robot, Caution caution) {
-    return rulebook.for_robot(robot, timetable.end_pose(robot).at, caution, [this](Index atom) {
-      return search.task.holds(
-          atom, [&](Index other) { return timetable.end_pose(other).at; },
-          [&](Index landmark) { return timetable.eventual(landmark); });
-    });
-  }
-
-  Ground ground_at(Index robot, Caution caution) {
-    Ground ground{rules_for(robot, caution), nullptr};
-    ground.roadmap = atlas.roadmap(robot, ground.rules.allowed);
-    return ground;
-  }
+  Rules rules_for(Index robot, Caution caution);
+  Ground ground_at(Index robot, Caution caution);
 
   /// The ground on which `suits` finds a way for the robot. A worst case that leaves none yields to the present one.
   template <class Suits>
@@ -41,19 +30,9 @@ struct Workshop {
     return suits(ground.roadmap) ? std::optional(std::move(ground)) : std::nullopt;
   }
 
-  /// Runs a search, and puts its steps in the timetable as far as the cutoff.
-  bool drive(Objective& objective) {
-    objective.delay = std::exchange(tactics.delay, 0);
-    objective.cutoff = cutoff;
-    std::optional<Navigator::Steps> steps =
-        navigator.find(objective, tactics, cutoff == kNone && robots_planned >= kTooManyToRedo);
-    if (!steps) return false;
-    steps->resize(std::min<std::size_t>(steps->size(), cutoff - timetable.end_time(objective.robot)));
-    timetable.append(objective.robot, *steps);
-    return true;
-  }
-
-  static constexpr int kTooManyToRedo = 4;
+  /// Finds steps for the objective, making way for other robots if it must, and puts them in the timetable as far
+  /// as the cutoff.
+  bool drive(Objective objective);
 
   Search& search;
   Atlas& atlas;
@@ -63,6 +42,10 @@ struct Workshop {
   Tactics tactics;
   int robots_planned = 0;  ///< In this leg. The more there are, the more a failure throws away.
   Index cutoff = kNone;    ///< The end of the leg, once the errands have fixed it.
+
+ private:
+  bool attempt(const Objective& objective, int extra_effort);
+  bool yield(Objective objective);
 };
 
 /// The fewest steps, up to `most`, after which `enough` holds, given that more steps never hurt.
