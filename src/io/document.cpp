@@ -4,7 +4,9 @@
 #include <yaml.h>
 
 #include <array>
+#include <charconv>
 #include <new>
+#include <optional>
 #include <unordered_map>
 
 #include "semplan/error.hpp"
@@ -23,6 +25,25 @@ constexpr std::array<std::string_view, 7> kStandardTags{YAML_STR_TAG,  YAML_INT_
                                                         YAML_NULL_TAG, YAML_SEQ_TAG, YAML_MAP_TAG};
 
 std::string_view view(const yaml_char_t* text) { return text == nullptr ? "" : reinterpret_cast<const char*>(text); }
+
+/// JSON escapes a character beyond the 16-bit range as two halves, which YAML refuses. This writes it YAML's way.
+std::string join_surrogates(std::string_view json) {
+  const auto half_at = [&](std::size_t at, unsigned lowest) -> std::optional<unsigned> {
+    const std::string_view escape = json.substr(std::min(at, json.size()), 6);
+    unsigned code = 0;
+    if (escape.size() == 6 && escape.starts_with("\\u")) std::from_chars(escape.begin() + 2, escape.end(), code, 16);
+    return code >= lowest && code < lowest + 0x400 ? std::optional(code - lowest) : std::nullopt;
+  };
+  std::string text;
+  for (std::size_t i = 0; i < json.size();) {
+    const std::optional<unsigned> high = half_at(i, 0xd800);
+    const std::optional<unsigned> low = high ? half_at(i + 6, 0xdc00) : std::nullopt;
+    const std::size_t length = low ? 12 : (json[i] == '\\' ? 2 : 1);
+    text += low ? fmt::format("\\U{:08x}", 0x10000 + *high * 0x400 + *low) : json.substr(i, length);
+    i += length;
+  }
+  return text;
+}
 
 /// Builds nodes from libyaml's events.
 class Builder {
@@ -184,7 +205,10 @@ class Builder {
 
 }  // namespace
 
-Document::Document(std::string_view text, std::string_view name)
-    : name_(printable(name)), root_(Builder(text, name_, nodes_).read_document()) {}
+Document::Document(std::string_view text, std::string_view name) : name_(printable(name)) {
+  const bool escapes = trim(text).starts_with('{') &&
+                       (text.find("\\ud") != std::string_view::npos || text.find("\\uD") != std::string_view::npos);
+  root_ = Builder(escapes ? join_surrogates(text) : text, name_, nodes_).read_document();
+}
 
 }  // namespace semplan

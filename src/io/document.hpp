@@ -34,7 +34,7 @@ class Document {
  private:
   std::string name_;
   std::deque<Node> nodes_;
-  const Node* root_;
+  const Node* root_ = nullptr;
 };
 
 }  // namespace semplan

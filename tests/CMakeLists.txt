@@ -1,0 +1,17 @@
+find_package(GTest REQUIRED)
+# Debian installs NumPy and pytest for its own interpreter, which need not be the first on the PATH.
+find_program(SEMPLAN_PYTHON python3 HINTS /usr/bin REQUIRED DOC "A Python with pytest, NumPy, PyYAML and Pillow")
+
+file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cpp)
+add_executable(semplan_tests ${unit_sources})
+target_include_directories(semplan_tests PRIVATE ../src)
+target_compile_options(semplan_tests PRIVATE -O1)
+target_link_libraries(semplan_tests PRIVATE semplan fmt::fmt GTest::gmock GTest::gtest_main)
+
+add_test(NAME unit COMMAND semplan_tests --gtest_brief=1)
+add_test(NAME command COMMAND ${SEMPLAN_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/command)
+set_tests_properties(command PROPERTIES ENVIRONMENT SEMPLAN=$<TARGET_FILE:semplan_cli> TIMEOUT 3000)
+
+add_executable(semplan_example ../examples/plan.cpp)
+target_link_libraries(semplan_example PRIVATE semplan::semplan)
+add_test(NAME example COMMAND semplan_example ${PROJECT_SOURCE_DIR}/examples/rescue.yaml)

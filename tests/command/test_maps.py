@@ -1,0 +1,83 @@
+import math
+import subprocess
+
+import numpy as np
+import pytest
+import yaml
+from PIL import Image
+from scenarios import DRONE, kind, mission, spot
+
+# Top row first: a wall at the top left, and an unknown cell at the bottom right.
+SHADES = np.array([[0, 254, 254], [254, 254, 205]], np.uint8)
+LEGEND = {"resolution": 1, "origin": [0, 0, 0], "negate": 0, "occupied_thresh": 0.65, "free_thresh": 0.196}
+
+
+def on_map(file, start, **workspace):
+    return mission("true", [start]) | {"workspace": {"map": str(file), **workspace}}
+
+
+def free_cells(semplan, image, workspace=None, **legend):
+    """Draws the map as the product reads it, by asking whether a robot may start in each cell."""
+    legend = LEGEND | legend
+    (semplan.folder / "map.yaml").write_text(yaml.safe_dump({"image": image, **legend}))
+    x0, y0, yaw = legend["origin"]
+
+    def mark(x, y):
+        start = (x0 + x * math.cos(yaw) - y * math.sin(yaw), y0 + x * math.sin(yaw) + y * math.cos(yaw))
+        file = semplan.write(on_map("map.yaml", start, **(workspace or {})))
+        result = subprocess.run([semplan.program, "check", file], capture_output=True, text=True, check=False)
+        assert result.returncode == 0 or "starts in an obstacle" in result.stderr, result.stderr
+        return "." if result.returncode == 0 else "#"
+
+    return "/".join("".join(mark(x + 0.5, y + 0.5) for x in range(3)) for y in (1, 0))
+
+
+@pytest.mark.parametrize(
+    ("name", "mode"), [("m.pgm", "L"), ("m.png", "L"), ("m.png", "RGB"), ("m.png", "P"), ("m.bmp", "L"), ("m.bmp", "RGB")]
+)
+def test_every_image_format_gives_the_same_cells(semplan, name, mode):
+    Image.fromarray(SHADES).convert(mode).save(semplan.folder / name)
+    assert free_cells(semplan, name) == "#../..#"
+    assert free_cells(semplan, name, origin=[2, -3, 1.0]) == "#../..#"
+
+
+def test_the_legend_decides_what_is_solid(semplan):
+    Image.fromarray(SHADES).save(semplan.folder / "m.pgm")
+    assert free_cells(semplan, "m.pgm", {"unknown": "free"}) == "#../..."
+    assert free_cells(semplan, "m.pgm", negate=True) == ".##/###"
+    assert free_cells(semplan, "m.pgm", mode="raw") == ".##/###"
+    assert free_cells(semplan, "m.pgm", {"obstacles": [spot(1.5, 0.5)]}) == "#../.##"
+    assert free_cells(semplan, "m.pgm", free_thresh=0.25) == "#../..."
+    assert "unknown grey" in semplan("check", "mission.yaml").stderr
+
+
+def test_a_transparent_cell_is_unknown_in_scale_mode(semplan):
+    alpha = np.array([[255, 0, 255], [255, 255, 255]], np.uint8)
+    Image.fromarray(np.dstack([SHADES, alpha])).save(semplan.folder / "m.png")
+    assert free_cells(semplan, "m.png", mode="scale") == "##./..#"
+
+
+@pytest.mark.parametrize("name", ["m.pgm", "m.png", "m.bmp"])
+def test_a_truncated_image_is_refused(semplan, name):
+    image = semplan.folder / name
+    Image.fromarray(np.tile(SHADES, (20, 20))).save(image)
+    image.write_bytes(image.read_bytes()[:-30])
+    (semplan.folder / "map.yaml").write_text(yaml.safe_dump({"image": name, **LEGEND}))
+    error = semplan("check", semplan.write(on_map("map.yaml", (1.5, 0.5))), status=2).stderr
+    assert f"{name}: the image is" in error
+
+
+def test_a_missing_image_is_blamed_on_its_line(semplan):
+    (semplan.folder / "map.yaml").write_text(yaml.safe_dump({"image": "gone.pgm", **LEGEND}))
+    assert "map.yaml:2: image:" in semplan("check", semplan.write(on_map("map.yaml", (1, 1))), status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "goal", "radius"),
+    [("tb3_sandbox", (-2, -0.5), (2, 0.5), 0.2), ("depot", (2, 7), (28, 2), 0.3), ("testmap", (1.99, 3.1), (1.77, 4.27), 0)],
+)
+def test_plans_on_a_real_nav2_map(semplan, reference, name, start, goal, radius):
+    slow = DRONE | {"speeds": [0, 0.1, 1]}
+    task = mission("F a", [start], regions={"a": spot(*goal, 0.05)}, kinds=[kind(slow, radius=radius)])
+    task["workspace"] = {"map": str(reference / "data" / "nav2" / f"{name}.yaml"), "regions": task["workspace"]["regions"]}
+    assert semplan.plan(task, "--first", "--iterations", 100)["distance"] > 0.9 * math.dist(start, goal)

@@ -1,0 +1,30 @@
+import itertools
+
+import pytest
+
+ROWS = [*itertools.product((1, 5, 20, 40, 100), (15, 30), (0.1, 0.5)), *((10, count, 0.5) for count in (10, 45, 60, 75))]
+
+
+@pytest.mark.parametrize("row", ROWS, ids=str)
+def test_a_row_of_the_papers_tables(semplan, make_table_mission, row):
+    """The benchmark runs all ten seeds of each row."""
+    plan = semplan.plan(make_table_mission(*row, seed=1 + ROWS.index(row) % 10), "--first", "--iterations", 200)
+    assert len(plan["robots"]) == row[0]
+
+
+@pytest.mark.parametrize("name", ["city", "warehouse", "delivery"])
+def test_the_default_effort_improves_on_the_first_plan(semplan, reference, name):
+    mission = reference / "missions" / f"{name}.yaml"
+    assert semplan.plan(mission)["cost"] < semplan.plan(mission, "--first")["cost"]
+
+
+def test_a_mission_with_no_prior_has_no_plan_in_advance(semplan, reference):
+    plan = semplan.plan(reference / "missions" / "unexplored.yaml", status=1)
+    assert plan["status"] == "infeasible"
+    assert "resource_center" in plan["reason"]
+
+
+def test_threads_do_not_change_a_large_plan(semplan, make_table_mission):
+    mission = make_table_mission(40, 15, 0.1)
+    one, four = (semplan.plan(mission, "--iterations", 30, "--threads", threads) for threads in (1, 4))
+    assert one["robots"] == four["robots"]

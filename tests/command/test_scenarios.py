@@ -1,0 +1,31 @@
+import pytest
+from scenarios import SCENARIOS, as_occupancy_map
+
+BUDGET = ("--first", "--iterations", 20_000)
+ON_A_MAP = ["maze_wide", "maze_car", "large_maze", "narrow_door_rover", "narrow_door_in_a_large_hall"]
+ON_A_MAP += ["nearest_goal_is_walled_off", "hazard_in_the_doorway_faint", "swap_in_a_corridor_middle"]
+ON_A_MAP += ["two_windows_far_apart", "landmark_behind_glass", "many_unordered_goals_team"]
+IN_SHORT_STEPS = ["maze_car", "robots_cross_in_a_maze", "swap_in_a_corridor_near_one_end", "two_crowds_cross_one_door"]
+IN_SHORT_STEPS += ["cars_arrive_together_two", "car_with_a_wide_turn", "idle_robot_blocks_the_corridor_behind"]
+
+
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_solves(semplan, name):
+    assert semplan.plan(SCENARIOS[name](), *BUDGET)["horizon"] > 0
+
+
+@pytest.mark.parametrize("name", ON_A_MAP)
+def test_solves_on_an_occupancy_map(semplan, name):
+    assert semplan.plan(as_occupancy_map(SCENARIOS[name](), semplan.folder), *BUDGET)["horizon"] > 0
+
+
+@pytest.mark.parametrize("name", IN_SHORT_STEPS)
+def test_solves_in_short_steps(semplan, name):
+    assert semplan.plan(SCENARIOS[name]() | {"time_step": 0.1}, *BUDGET)["horizon"] > 0
+
+
+@pytest.mark.parametrize("name", ["nearest_goal_is_walled_off", "hazard_in_the_doorway_faint", "until_blocks_the_short_way"])
+def test_the_papers_sampler_steers_round_real_and_virtual_obstacles(semplan, name):
+    mission = SCENARIOS[name]() | {"time_step": 1} | ({"task": "F b"} if name.startswith("nearest") else {})
+    assert semplan.plan(mission, *BUDGET, "--planner", "paper")["horizon"] > 0
+    assert semplan.plan(mission, "--iterations", 500, "--planner", "uniform", status=1)["status"] == "not_found"
