@@ -79,7 +79,9 @@ def print_header(*titles: str) -> None:
 
 
 def tables(bench: Bench, seeds: range) -> None:
-    print_header("robots", "landmarks", "step", "published", "solved", "median", "slowest", "speed-up", "least", "memory")
+    print_header(
+        "robots", "landmarks", "step", "published", "solved", "median", "slowest", "speed-up", "least", "memory"
+    )
     gains = []
     for robots, landmarks, step, minutes in ROWS:
         results = [bench.plan(bench.table_mission(robots, landmarks, step, seed), "--first") for seed in seeds]
@@ -88,7 +90,11 @@ def tables(bench: Bench, seeds: range) -> None:
         print_row(
             *(robots, landmarks, step, f"{60 * minutes:.1f} s", f"{sum(r.solved for r in results)}/{len(results)}"),
             *(f"{1000 * statistics.median(times):.2f} ms", f"{1000 * max(times):.2f} ms"),
-            *(f"{gains[-1]:,.0f}x", f"{60 * minutes / max(times):,.0f}x", f"{max(r.megabytes for r in results):.0f} MB"),
+            *(
+                f"{gains[-1]:,.0f}x",
+                f"{60 * minutes / max(times):,.0f}x",
+                f"{max(r.megabytes for r in results):.0f} MB",
+            ),
         )
     print(f"\nThe geometric mean of the speed-ups is {statistics.geometric_mean(gains):,.0f}x.")
 

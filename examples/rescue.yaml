@@ -1,4 +1,4 @@
-# A drone looks for a person and flies home. Once the person is spotted, a rover fetches supplies and takes them
+# A drone looks for a person and then lands. Once the person is spotted, a rover fetches supplies and takes them
 # there. Both keep clear of whatever may be a pole.
 format: 1
 time_step: 0.5
@@ -9,7 +9,7 @@ workspace:
     - [[9, 4], [14, 4], [14, 11], [13.5, 11], [13.5, 4.5], [9, 4.5]]
     - [[16, 2], [18, 2], [18, 4], [16, 4]]
   regions:
-    pad: [[0.5, 8.5], [2.5, 8.5], [2.5, 10.5], [0.5, 10.5]]
+    pad: [[18, 5], [19.6, 5], [19.6, 6.6], [18, 6.6]]
 classes: [supplies, person, pole]
 landmarks:
   crate: {mean: [11.5, 8.5], sigma: 0.5, class: {supplies: 0.97}}

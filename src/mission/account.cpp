@@ -4,6 +4,8 @@
 
 #include <map>
 #include <set>
+#include <span>
+#include <utility>
 
 #include "support/text.hpp"
 
@@ -131,6 +133,10 @@ void add_details(const History& history, const Predicate& predicate, Achievement
   }
 }
 
+bool holds_throughout(const Truths& truths, std::size_t from, std::size_t to) {
+  return !contains(std::span(truths).subspan(from, to - from), 0);
+}
+
 std::string describe(const History& history, const Witness::Fact& fact) {
   std::string text = fmt::format("{} is {} at time {}", quote(fact.name), fact.value, fact.time);
   const Predicate& predicate = history.problem().predicate(fact.name);
@@ -152,10 +158,13 @@ std::vector<Achievement> list_achievements(History& history) {
     if (fact.value) goals.emplace(fact.time, fact.name);
   }
   std::vector<Achievement> achievements;
+  std::map<std::string, std::size_t> last_needed;
   for (const auto& [time, name] : goals) {
-    if (time > 0 && goals.contains({time - 1, name})) continue;
-    Achievement achievement{name, time, static_cast<double>(time) * problem.time_step, {}, {}, {}};
     const Formula goal{Op::Name, name, {}};
+    // A goal that has held ever since it was last needed is not met anew.
+    const auto [last, fresh] = last_needed.try_emplace(name, time);
+    if (!fresh && holds_throughout(history.truths(goal), std::exchange(last->second, time), time)) continue;
+    Achievement achievement{name, time, static_cast<double>(time) * problem.time_step, {}, {}, {}};
     Witness parts(history, true);
     parts.explain(goal, time);
     for (const Witness::Fact& part : parts.facts()) {

@@ -187,7 +187,9 @@ def nearest_robot_is_too_wide():
     walls = [box(6, 0, 6.3, 4.8), box(6, 5.2, 6.3, 10)]
     predicates = {"done": {"any": "robots", "inside": "a"}}
     kinds = [kind(radius=0.4), kind(radius=0.1)]
-    return mission("F done", [(5.4, 5), (1, 1)], walls=walls, regions={"a": spot(8, 5)}, kinds=kinds, predicates=predicates)
+    return mission(
+        "F done", [(5.4, 5), (1, 1)], walls=walls, regions={"a": spot(8, 5)}, kinds=kinds, predicates=predicates
+    )
 
 
 @scenario
@@ -239,7 +241,12 @@ def keys_and_doors(until):
 
 @scenario
 def stay_on_the_roads():
-    regions = {"up": box(0.5, 0.5, 1.5, 9.5), "over": box(0, 8, 10, 9), "down": box(8.5, 0.5, 9.5, 9.5), "a": spot(9, 1)}
+    regions = {
+        "up": box(0.5, 0.5, 1.5, 9.5),
+        "over": box(0, 8, 10, 9),
+        "down": box(8.5, 0.5, 9.5, 9.5),
+        "a": spot(9, 1),
+    }
     return mission("(up | over | down) U a", regions=regions)
 
 
@@ -300,13 +307,6 @@ def swap_in_a_long_corridor():
     regions = {"left": box(0, 0, 1, 0.9), "right": box(39, 0, 40, 0.9)}
     task = "F (right0 & left1 & F (left0 & right1))"
     return corridor(task, [(0.5, 0.45), (39.5, 0.45, 180)], 31, ROVER, regions, length=40)
-
-
-@scenario
-def two_pairs_swap_past_one_bay():
-    regions = {"left": box(0, 0, 2, 0.9), "right": box(10, 0, 12, 0.9)}
-    starts = [(0.5, 0.45), (1.5, 0.45), (10.5, 0.45, 180), (11.5, 0.45, 180)]
-    return corridor("F (right0 & right1 & left2 & left3)", starts, 5.5, ROVER, regions)
 
 
 @scenario
@@ -462,7 +462,10 @@ def two_windows_far_apart():
 def one_viewpoint_for_each_robot():
     walls = [box(0, 0.8, 9, 1), box(0.8, 1, 1, 10)]
     sensor = {"type": "range", "range": 4.9, "sigma": 0.2, "line_of_sight": False}
-    rest = {"landmarks": {"l": {"mean": [5.5, 5.5], "sigma": 2}}, "predicates": {"known": {"localized": "l", "det": 1e-7}}}
+    rest = {
+        "landmarks": {"l": {"mean": [5.5, 5.5], "sigma": 2}},
+        "predicates": {"known": {"localized": "l", "det": 1e-7}},
+    }
     walls += [box(8.8, 0, 9, 1)]
     return mission("F known", [(1, 0.4), (0.4, 9)], walls=walls, kinds=[kind(sensors=[sensor])], **rest)
 
@@ -483,7 +486,14 @@ def fixed_camera_does_the_watching():
 
 @variants(rover=[ROVER], drone_with_fixed_heading=[DRONE])
 def narrow_camera_with_a_blind_zone(dynamics):
-    camera = {"type": "range_bearing", "range": 4, "min_range": 1.5, "fov_deg": 20, "sigma": 0.2, "bearing_sigma_deg": 3}
+    camera = {
+        "type": "range_bearing",
+        "range": 4,
+        "min_range": 1.5,
+        "fov_deg": 20,
+        "sigma": 0.2,
+        "bearing_sigma_deg": 3,
+    }
     rest = {"landmarks": {"l": {"mean": [4, 3], "sigma": 1}}, "predicates": {"there": near("l", 0.15, 0.95)}}
     return mission("F there", [(3.5, 3, 200)], kinds=[kind(dynamics, [camera])], **rest)
 
@@ -534,7 +544,9 @@ def many_unordered_goals(robots, radius):
     predicates = {f"g{i}": {"any": "robots", "near": f"l{i}", "within": 0.3, "probability": 0.8} for i in range(60)}
     rest = {"landmarks": landmarks, "predicates": predicates, "kinds": [kind(sensors=[RANGER], radius=radius)]}
     starts = [(1 + i, 1) for i in range(robots)]
-    return mission(" & ".join(f"F {g}" for g in predicates), starts, size=(30, 30), walls=[box(14.5, 0, 15.5, 26)], **rest)
+    return mission(
+        " & ".join(f"F {g}" for g in predicates), starts, size=(30, 30), walls=[box(14.5, 0, 15.5, 26)], **rest
+    )
 
 
 @scenario

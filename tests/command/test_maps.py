@@ -33,7 +33,8 @@ def free_cells(semplan, image, workspace=None, **legend):
 
 
 @pytest.mark.parametrize(
-    ("name", "mode"), [("m.pgm", "L"), ("m.png", "L"), ("m.png", "RGB"), ("m.png", "P"), ("m.bmp", "L"), ("m.bmp", "RGB")]
+    ("name", "mode"),
+    [("m.pgm", "L"), ("m.png", "L"), ("m.png", "RGB"), ("m.png", "P"), ("m.bmp", "L"), ("m.bmp", "RGB")],
 )
 def test_every_image_format_gives_the_same_cells(semplan, name, mode):
     Image.fromarray(SHADES).convert(mode).save(semplan.folder / name)
@@ -74,10 +75,17 @@ def test_a_missing_image_is_blamed_on_its_line(semplan):
 
 @pytest.mark.parametrize(
     ("name", "start", "goal", "radius"),
-    [("tb3_sandbox", (-2, -0.5), (2, 0.5), 0.2), ("depot", (2, 7), (28, 2), 0.3), ("testmap", (1.99, 3.1), (1.77, 4.27), 0)],
+    [
+        ("tb3_sandbox", (-2, -0.5), (2, 0.5), 0.2),
+        ("depot", (2, 7), (28, 2), 0.3),
+        ("testmap", (1.99, 3.1), (1.77, 4.27), 0),
+    ],
 )
 def test_plans_on_a_real_nav2_map(semplan, reference, name, start, goal, radius):
     slow = DRONE | {"speeds": [0, 0.1, 1]}
     task = mission("F a", [start], regions={"a": spot(*goal, 0.05)}, kinds=[kind(slow, radius=radius)])
-    task["workspace"] = {"map": str(reference / "data" / "nav2" / f"{name}.yaml"), "regions": task["workspace"]["regions"]}
+    task["workspace"] = {
+        "map": str(reference / "data" / "nav2" / f"{name}.yaml"),
+        "regions": task["workspace"]["regions"],
+    }
     assert semplan.plan(task, "--first", "--iterations", 100)["distance"] > 0.9 * math.dist(start, goal)

@@ -87,7 +87,15 @@ def test_the_time_limit_holds_while_an_automaton_is_built(semplan):
 @pytest.mark.parametrize(("solvable", "status", "word"), [(True, 0, "solved"), (False, 1, "cancelled")])
 def test_ctrl_c_after_the_progress_line_keeps_the_best_plan(semplan, rescue, solvable, status, word):
     screen, terminal = pty.openpty()
-    command = [semplan.program, "plan", rescue if solvable else semplan.write(WALLED_OFF), "--time-limit", "600", "-o", "-"]
+    command = [
+        semplan.program,
+        "plan",
+        rescue if solvable else semplan.write(WALLED_OFF),
+        "--time-limit",
+        "600",
+        "-o",
+        "-",
+    ]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal) as process:
         os.close(terminal)
         shown = b""
@@ -103,12 +111,24 @@ def test_a_malformed_mission_exits_2_with_the_place(semplan, rescue):
     file = semplan.write(rescue.read_text().replace("sigma: 0.5", "sigam: 0.5"))
     line = next(i for i, text in enumerate(file.read_text().splitlines(), 1) if "sigam" in text)
     for command in ("plan", "check"):
-        assert f"mission.yaml:{line}: landmarks.crate.sigam: unknown key; did you mean 'sigma'?" in semplan(command, file, status=2).stderr
+        assert (
+            f"mission.yaml:{line}: landmarks.crate.sigam: unknown key; did you mean 'sigma'?"
+            in semplan(command, file, status=2).stderr
+        )
 
 
 @pytest.mark.parametrize(
     "flags",
-    ["--planner best", "--seed -1", "--iterations 1e3", "--time-limit 0", "--time-limit nan", "--frist", "-o no/plan", "-o ."],
+    [
+        "--planner best",
+        "--seed -1",
+        "--iterations 1e3",
+        "--time-limit 0",
+        "--time-limit nan",
+        "--frist",
+        "-o no/plan",
+        "-o .",
+    ],
 )
 def test_bad_usage_exits_2(semplan, rescue, flags):
     assert semplan("plan", rescue, *flags.split(), status=2).stderr

@@ -2,7 +2,10 @@ import itertools
 
 import pytest
 
-ROWS = [*itertools.product((1, 5, 20, 40, 100), (15, 30), (0.1, 0.5)), *((10, count, 0.5) for count in (10, 45, 60, 75))]
+ROWS = [
+    *itertools.product((1, 5, 20, 40, 100), (15, 30), (0.1, 0.5)),
+    *((10, count, 0.5) for count in (10, 45, 60, 75)),
+]
 
 
 @pytest.mark.parametrize("row", ROWS, ids=str)

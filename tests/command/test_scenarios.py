@@ -24,8 +24,16 @@ def test_solves_in_short_steps(semplan, name):
     assert semplan.plan(SCENARIOS[name]() | {"time_step": 0.1}, *BUDGET)["horizon"] > 0
 
 
-@pytest.mark.parametrize("name", ["nearest_goal_is_walled_off", "hazard_in_the_doorway_faint", "until_blocks_the_short_way"])
-def test_the_papers_sampler_steers_round_real_and_virtual_obstacles(semplan, name):
-    mission = SCENARIOS[name]() | {"time_step": 1} | ({"task": "F b"} if name.startswith("nearest") else {})
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("nearest_goal_is_walled_off", {"task": "F b"}),
+        ("hazard_in_the_doorway_faint", {}),
+        ("until_blocks_the_short_way", {"task": "F a", "always": "!wet"}),
+    ],
+)
+def test_the_papers_sampler_steers_round_real_and_virtual_obstacles(semplan, name, changes):
+    """Its virtual obstacles come from the guard of the next edge, so it does not see the left side of an until."""
+    mission = SCENARIOS[name]() | {"time_step": 1} | changes
     assert semplan.plan(mission, *BUDGET, "--planner", "paper")["horizon"] > 0
     assert semplan.plan(mission, "--iterations", 500, "--planner", "uniform", status=1)["status"] == "not_found"

@@ -226,6 +226,7 @@ class GuidedSampler final : public Sampler {
   }
 
   void arrive(Index node) {
+    failures_here_ = 0;
     dive_.push_back(node);
     const auto same_state = [&](Index other) { return tree_[other].state == tree_[node].state; };
     const auto repeats = std::count_if(dive_.begin(), dive_.end(), same_state);
@@ -243,11 +244,12 @@ class GuidedSampler final : public Sampler {
     ++lessons.failures;
     if (next_interlude_ && (!polishing() || random_.chance(0.7))) return;
     if (polishing()) return restart();
-    if (lessons.failures % kTriesBeforeRetreat == 0) retreat(false);
+    if (++failures_here_ >= kTriesBeforeRetreat) retreat(false);
   }
 
   /// Goes back up the dive: one leg every other time, two every fourth time, four every eighth, and so on.
   void retreat(bool dead_end) {
+    failures_here_ = 0;
     next_interlude_.reset();
     route_.clear();
     if (polishing()) return restart();
@@ -301,6 +303,7 @@ class GuidedSampler final : public Sampler {
   bool coupled_everywhere_ = false;
   bool just_cleared_the_way_ = false;
   std::uint64_t fruitless_legs_ = 0;
+  int failures_here_ = 0;
   std::uint64_t retreats_ = 0;
   std::uint64_t restarts_ = 0;
   std::uint64_t work_at_progress_ = 0;
