@@ -23,7 +23,8 @@ def draw_landmark(axes: Any, name: str, landmark: dict[str, Any]) -> None:
     kind = max(landmark["class"], key=landmark["class"].get)
     x, y = landmark["mean"]
     label = f"{name}: {kind} {landmark['class'][kind]:.0%}"
-    axes.text(x, y + 2 * math.sqrt(yy) + 0.1, label, ha="center", va="bottom", parse_math=False)
+    side = 1 if y > sum(axes.get_ylim()) / 2 else -1
+    axes.text(x, y + side * (2 * math.sqrt(yy) + 0.35), label, ha="center", va="center", parse_math=False)
 
 
 def main(mission_file: str, plan_file: str, picture: str) -> None:
