@@ -26,6 +26,7 @@ class Mission {
   friend struct Problem;
   Mission() = default;
   std::shared_ptr<const struct Problem> problem_;
+  std::shared_ptr<const struct Truth> truth_;
 };
 
 }  // namespace semplan

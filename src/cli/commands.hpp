@@ -5,15 +5,24 @@
 
 #include "io/automaton_writer.hpp"
 #include "semplan/planner.hpp"
+#include "semplan/simulation.hpp"
 
 namespace semplan::cli {
 
 constexpr int kDone = 0;
-constexpr int kRefused = 1;  ///< No plan, or a rejected plan or trace.
+constexpr int kRefused = 1;  ///< No plan, a rejected plan or trace, or a failed mission.
 constexpr int kBadInput = 2;
 
+struct Files {
+  std::string mission;
+  std::optional<std::string> output;
+};
+
 // Each returns the exit status, or throws InputError.
-int plan_command(const std::string& mission_file, const std::optional<std::string>& output, PlanOptions options);
+int plan_command(const Files& files, PlanOptions options);
+int simulate_command(const Files& files, SimulationOptions options);
+int study_command(const Files& files, const SimulationOptions& options, std::size_t runs, unsigned threads);
+int map_command(const Files& files, const std::string& log);
 int check_command(const std::string& mission_file, const std::optional<std::string>& plan_file);
 int automaton_command(const std::string& formula, AutomatonFormat format);
 int trace_command(const std::string& formula, const std::string& trace);

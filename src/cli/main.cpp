@@ -11,10 +11,12 @@ namespace semplan::cli {
 namespace {
 
 struct Arguments {
-  std::string mission;
+  Files files;
   std::optional<std::string> plan;
-  std::optional<std::string> output;
+  std::string log;
   PlanOptions options;
+  SimulationOptions simulation;
+  std::optional<std::size_t> runs;
   std::string formula;
   AutomatonFormat format = AutomatonFormat::Json;
   std::optional<std::string> trace;
@@ -44,26 +46,52 @@ CLI::Validator whole_number() {
   return {normalise, ""};
 }
 
-CLI::App* add_plan(CLI::App& app, Arguments& arguments) {
-  CLI::App* command = app.add_subcommand("plan", "Plan a mission");
-  PlanOptions& options = arguments.options;
-  command->add_option("mission", arguments.mission, "The mission file")->required();
-  command->add_option("-o,--output", arguments.output, "Write the plan file here; - is standard output");
-  command->add_option("--seed", options.seed, "The same seed and iterations give the same plan")
+template <class Integer>
+CLI::Option* add_whole(CLI::App& command, const std::string& name, Integer& target, const std::string& help) {
+  return command.add_option(name, target, help)->transform(whole_number())->capture_default_str();
+}
+
+/// A command that reads a mission and can write a file.
+CLI::App* add_command(CLI::App& app, const std::string& name, const std::string& help, Files& files,
+                      const std::string& product) {
+  CLI::App* command = app.add_subcommand(name, help);
+  command->add_option("mission", files.mission, "The mission file")->required();
+  command->add_option("-o,--output", files.output, "Write " + product + " here; - is standard output");
+  return command;
+}
+
+void add_threads(CLI::App& command, Arguments& arguments) {
+  add_whole(command, "--threads", arguments.options.threads, "Use at most this many; 0 is one for each core");
+}
+
+CLI::App* add_simulate(CLI::App& app, Arguments& arguments) {
+  CLI::App* command =
+      add_command(app, "simulate", "Carry out a mission in its true world, or in one drawn from its prior",
+                  arguments.files, "the run file, or with --runs the summary,");
+  ExecutiveOptions& options = arguments.simulation.executive;
+  add_whole(*command, "--seed", options.seed, "The same seed gives the same world, noise and run");
+  command->add_option("--runs", arguments.runs, "Run this many seeds, from --seed on, and sum them up")
       ->transform(whole_number())
-      ->capture_default_str();
+      ->check(CLI::Range(1, 10'000'000));
+  command->add_option("--deadline", options.deadline, "Seconds for the planning in one step")->capture_default_str();
+  command->add_flag("--carry-on", options.carry_on, "Do the rest of a task that has been violated");
+  add_whole(*command, "--max-steps", arguments.simulation.max_steps, "End a run that is still going then");
+  add_threads(*command, arguments);
+  return command;
+}
+
+CLI::App* add_plan(CLI::App& app, Arguments& arguments) {
+  CLI::App* command = add_command(app, "plan", "Plan a mission", arguments.files, "the plan file");
+  PlanOptions& options = arguments.options;
+  add_whole(*command, "--seed", options.seed, "The same seed and iterations give the same plan");
   command->add_flag("--first", options.first, "Stop at the first plan");
   command->add_option("--time-limit", options.time_limit, "Search, and improve the plan, for this many seconds");
   command->add_option("--iterations", options.iterations, "Search, and improve the plan, for this many iterations")
       ->transform(whole_number());
   add_choice(*command, "--planner", options.planner,
              {{"guided", Planner::guided}, {"paper", Planner::paper}, {"uniform", Planner::uniform}}, "The sampler");
-  command->add_option("--threads", options.threads, "Use at most this many; 0 is one for each core")
-      ->transform(whole_number())
-      ->capture_default_str();
-  command->add_option("--memory-limit", options.memory_limit_mb, "Megabytes for the search tree")
-      ->transform(whole_number())
-      ->capture_default_str();
+  add_threads(*command, arguments);
+  add_whole(*command, "--memory-limit", options.memory_limit_mb, "Megabytes for the search tree");
   command->add_flag("--freeze-covariances", options.freeze_covariances, "Plan as if sightings taught nothing");
   return command;
 }
@@ -76,8 +104,13 @@ int run(int argc, char** argv) {
   const CLI::App* plan = add_plan(app, arguments);
 
   CLI::App* check = app.add_subcommand("check", "Validate a mission, or replay a plan against it");
-  check->add_option("mission", arguments.mission, "The mission file")->required();
+  check->add_option("mission", arguments.files.mission, "The mission file")->required();
   check->add_option("plan", arguments.plan, "The plan file");
+
+  const CLI::App* simulate = add_simulate(app, arguments);
+  CLI::App* map =
+      add_command(app, "map", "Fuse a log of measurements into the mission's belief", arguments.files, "the landmarks");
+  map->add_option("log", arguments.log, "The CSV file")->required();
 
   CLI::App* automaton = app.add_subcommand("automaton", "Print a formula's minimal automaton, or judge a trace");
   automaton->add_option("formula", arguments.formula, "For example 'F (a & F b)'")->required();
@@ -93,8 +126,14 @@ int run(int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? kDone : kBadInput;
   }
-  if (plan->parsed()) return plan_command(arguments.mission, arguments.output, arguments.options);
-  if (check->parsed()) return check_command(arguments.mission, arguments.plan);
+  if (plan->parsed()) return plan_command(arguments.files, arguments.options);
+  if (simulate->parsed()) {
+    return arguments.runs
+               ? study_command(arguments.files, arguments.simulation, *arguments.runs, arguments.options.threads)
+               : simulate_command(arguments.files, arguments.simulation);
+  }
+  if (map->parsed()) return map_command(arguments.files, arguments.log);
+  if (check->parsed()) return check_command(arguments.files.mission, arguments.plan);
   if (automaton->parsed()) {
     return arguments.trace ? trace_command(arguments.formula, *arguments.trace)
                            : automaton_command(arguments.formula, arguments.format);

@@ -7,27 +7,34 @@
 #include <cstdio>
 #include <utility>
 
+#include "semplan/error.hpp"
+
 namespace semplan::cli {
 namespace {
 constexpr double kQuietSeconds = 0.3;
-}
+constexpr double kSecondsBetweenLooks = 0.04;
+}  // namespace
 
-Terminal::Terminal() : watched_(isatty(STDERR_FILENO) != 0) {
+Terminal::Terminal() {
   sigset_t signals;
   sigemptyset(&signals);
   sigaddset(&signals, SIGINT);
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
 }
 
-bool Terminal::show(const Progress& progress) {
-  if (watched_ && progress.seconds > kQuietSeconds) {
+bool Terminal::is_watched() { return isatty(STDERR_FILENO) != 0; }
+
+bool Terminal::show(const std::function<std::string()>& describe) {
+  const double now = clock_.seconds();
+  if (interrupted_ || now < next_look_) return !interrupted_;
+  next_look_ = now + kSecondsBetweenLooks;
+  if (now > kQuietSeconds && is_watched()) {
     shown_ = true;
-    fmt::print(
-        stderr, "\r\x1b[K{:.1f} s, {} iterations, {}", progress.seconds, progress.iterations,
-        progress.best_cost ? fmt::format("best cost {:.2f} (Ctrl-C keeps it)", *progress.best_cost) : "no plan yet");
+    fmt::print(stderr, "\r\x1b[K{:.1f} s, {}", now, describe());
   }
   sigset_t pending;
-  return sigpending(&pending) != 0 || sigismember(&pending, SIGINT) != 1;
+  interrupted_ = sigpending(&pending) == 0 && sigismember(&pending, SIGINT) == 1;
+  return !interrupted_;
 }
 
 void Terminal::clear() {

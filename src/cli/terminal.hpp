@@ -1,8 +1,10 @@
 #pragma once
 
+#include <functional>
+#include <string>
 #include <string_view>
 
-#include "semplan/planner.hpp"
+#include "support/budget.hpp"
 
 namespace semplan::cli {
 
@@ -14,16 +16,18 @@ class Terminal {
  public:
   Terminal();
 
-  /// Returns false once the user has asked to stop.
-  bool show(const Progress& progress);
+  /// Now and then prints the time and what `describe` says. Returns false once the user has asked to stop.
+  bool show(const std::function<std::string()>& describe);
   /// Wipes the progress line.
   void clear();
   /// Whether standard error is a terminal.
-  [[nodiscard]] bool is_watched() const { return watched_; }
+  static bool is_watched();
 
  private:
-  bool watched_;
+  Budget clock_;
+  double next_look_ = 0;
   bool shown_ = false;
+  bool interrupted_ = false;
 };
 
 /// Writes to standard output. Throws InputError if that fails.

@@ -1,5 +1,7 @@
 #include "geometry/polygon.hpp"
 
+#include <fmt/core.h>
+
 namespace semplan {
 
 Polygon::Polygon(std::vector<Vec2> vertices) : vertices_(std::move(vertices)) {
@@ -53,6 +55,24 @@ std::optional<std::pair<std::size_t, std::size_t>> find_self_crossing(const std:
       if (distance2_between_segments(ring[i], end_of(i), ring[j], end_of(j)) == 0) return std::minmax(i, j);
     }
   }
+  return std::nullopt;
+}
+
+std::optional<std::string> tidy_ring(std::vector<Vec2>& ring) {
+  constexpr std::size_t kMostVertices = 20'000;
+  ring.erase(std::unique(ring.begin(), ring.end()), ring.end());
+  if (ring.size() > 1 && ring.front() == ring.back()) ring.pop_back();
+  if (ring.size() < 3) return "a polygon needs at least 3 different points; add some";
+  if (ring.size() > kMostVertices) return "a polygon may have 20,000 points; simplify or split it";
+  if (const auto crossing = find_self_crossing(ring)) {
+    const Vec2 a = ring[crossing->first];
+    const Vec2 b = ring[crossing->second];
+    return fmt::format(
+        "the polygon crosses itself, at the edges from [{:g}, {:g}] and [{:g}, {:g}]; "
+        "list its points in order round the outline",
+        a.x, a.y, b.x, b.y);
+  }
+  if (std::abs(signed_area(ring)) < 1e-14) return "the polygon has no area; give it some width";
   return std::nullopt;
 }
 

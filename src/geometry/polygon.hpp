@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -34,5 +35,8 @@ double signed_area(const std::vector<Vec2>& ring);
 
 /// Two edges of the ring that meet though they are not neighbours, each by the index of its first vertex.
 std::optional<std::pair<std::size_t, std::size_t>> find_self_crossing(const std::vector<Vec2>& ring);
+
+/// Drops repeated points. If what is left is not a simple polygon, returns the cause and the mend.
+std::optional<std::string> tidy_ring(std::vector<Vec2>& ring);
 
 }  // namespace semplan

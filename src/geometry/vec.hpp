@@ -11,6 +11,8 @@ namespace semplan {
 constexpr double kPi = std::numbers::pi;
 /// Metres. Contact within this is touching, not overlap.
 constexpr double kTouch = 1e-9;
+/// No number that a user gives may be larger.
+constexpr double kLargestNumber = 1e9;
 
 constexpr double radians(double degrees) { return degrees * (kPi / 180); }
 constexpr double square(double x) { return x * x; }

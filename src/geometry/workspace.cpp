@@ -32,6 +32,12 @@ Workspace::Workspace(Frame bounds, std::vector<Polygon> obstacles, Occupancy occ
   edge_index_ = Buckets(shapes, std::min(kCellsPerEdge * edges_.size(), kMostCells));
 }
 
+Workspace Workspace::with(const std::vector<Polygon>& walls) const {
+  std::vector<Polygon> all = obstacles_;
+  all.insert(all.end(), walls.begin(), walls.end());
+  return {bounds_, std::move(all), occupancy_};
+}
+
 /// Adds an edge for each straight run of the border between solid and free cells.
 void Workspace::trace_occupancy() {
   const Occupancy& grid = occupancy_;

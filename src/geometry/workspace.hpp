@@ -40,6 +40,9 @@ class Workspace {
   Workspace() = default;
   Workspace(Frame bounds, std::vector<Polygon> obstacles, Occupancy occupancy = {});
 
+  /// The same with more obstacles.
+  [[nodiscard]] Workspace with(const std::vector<Polygon>& walls) const;
+
   [[nodiscard]] const Frame& bounds() const { return bounds_; }
   [[nodiscard]] const std::vector<Polygon>& obstacles() const { return obstacles_; }
   [[nodiscard]] const Occupancy& occupancy() const { return occupancy_; }

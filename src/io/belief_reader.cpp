@@ -1,9 +1,12 @@
 #include <fmt/core.h>
 
 #include "io/mission_reader.hpp"
+#include "support/text.hpp"
 
 namespace semplan {
 namespace {
+
+constexpr std::size_t kMostConfusedClasses = 5000;
 
 Symmetric read_covariance(const Field& field) {
   if (field.key() == "sigma") return Symmetric::isotropic(square(field.positive()));
@@ -11,38 +14,44 @@ Symmetric read_covariance(const Field& field) {
   if (rows.size() != 2 || !rows[0].is_list()) field.fail("write two rows of two numbers, as in [[0.2, 0], [0, 0.1]]");
   const Vec2 top = rows[0].point();
   const Vec2 bottom = rows[1].point();
-  if (std::abs(top.y - bottom.x) > 1e-6 * std::sqrt(std::abs(top.x * bottom.y))) {
+  if (!nearly_symmetric(top.x, top.y, bottom.x, bottom.y)) {
     field.fail(fmt::format("it is not symmetric: {:g} and {:g} differ; make them equal", top.y, bottom.x));
   }
   const Symmetric covariance{top.x, (top.y + bottom.x) / 2, bottom.y};
-  if (std::min(covariance.xx, covariance.yy) < 1e-60 ||
-      covariance.determinant() <= 1e-14 * covariance.xx * covariance.yy) {
+  if (!covariance.positive_definite()) {
     field.fail("it is not positive definite; both variances must be above 0, and their product above xy squared");
   }
   return covariance;
 }
 
 void read_class(const std::optional<Field>& field, const Names& classes, Landmark& landmark) {
-  double total = 0;
   if (field && field->is_scalar()) {
     landmark.named_classes.emplace_back(classes.find(*field), 1);
     return;
   }
   for (const Field& entry : field ? field->entries() : std::vector<Field>{}) {
-    total += landmark.named_classes.emplace_back(classes.find(entry.key(), entry), entry.probability()).second;
+    landmark.named_classes.emplace_back(classes.find(entry.key(), entry), entry.probability());
   }
-  const std::size_t omitted = classes.all().size() - landmark.named_classes.size();
-  if (omitted > 0) {
-    if (total > 1 + 1e-9)
-      field->fail(fmt::format("the probabilities add up to {:g}; keep their sum at 1 or less", total));
-    landmark.other_classes = std::max(1 - total, 0.0) / static_cast<double>(omitted);
-  } else if (!landmark.named_classes.empty()) {
-    if (std::abs(total - 1) > 0.01 + 1e-9) {
-      field->fail(
-          fmt::format("it lists every class, and they add up to {:g}; make that 1, or declare another class", total));
-    }
-    for (auto& entry : landmark.named_classes) entry.second /= total;
+  if (const std::optional<std::string> flaw = complete_classes(landmark, classes.all().size())) field->fail(*flaw);
+}
+
+Classifier read_classifier(const Field& field, const Names& classes) {
+  if (!field.is_table()) return {field.probability(), {}};
+  if (classes.all().size() > kMostConfusedClasses)
+    field.fail("a table may have 5,000 classes; give one accuracy instead");
+  Classifier classifier{1, std::vector<std::vector<double>>(classes.all().size())};
+  for (const Field& row : field.entries()) {
+    Landmark reported;
+    read_class(row, classes, reported);
+    std::vector<double>& chances = classifier.confusion[classes.find(row.key(), row)];
+    chances.assign(classes.all().size(), reported.other_classes);
+    for (const auto& [kind, chance] : reported.named_classes) chances[kind] = chance;
   }
+  for (Index kind = 0; kind < classes.all().size(); ++kind) {
+    if (classifier.confusion[kind].empty())
+      field.fail(fmt::format("class {} has no row; add one", quote(classes.all()[kind])));
+  }
+  return classifier;
 }
 
 }  // namespace
@@ -52,6 +61,8 @@ void read_belief(const Field& root, MissionDraft& draft) {
     for (const Field& item : classes->items()) draft.classes.add(item.text(), item);
   }
   draft.problem.classes = draft.classes.all();
+  if (const auto classifier = root.find("classifier"))
+    draft.problem.classifier = read_classifier(*classifier, draft.classes);
   const std::optional<Field> landmarks = root.find("landmarks");
   for (const Field& entry : landmarks ? landmarks->entries() : std::vector<Field>{}) {
     entry.allow_keys({"mean", "covariance", "sigma", "class", "radius"});

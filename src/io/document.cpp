@@ -9,6 +9,7 @@
 #include <optional>
 #include <unordered_map>
 
+#include "io/encoding.hpp"
 #include "semplan/error.hpp"
 #include "support/containers.hpp"
 #include "support/text.hpp"
@@ -205,10 +206,12 @@ class Builder {
 
 }  // namespace
 
-Document::Document(std::string_view text, std::string_view name) : name_(printable(name)) {
+Document::Document(std::string bytes, std::string_view name) : name_(printable(name)) {
+  const std::string text = to_utf8(std::move(bytes), name);
   const bool escapes = trim(text).starts_with('{') &&
                        (text.find("\\ud") != std::string_view::npos || text.find("\\uD") != std::string_view::npos);
-  root_ = Builder(escapes ? join_surrogates(text) : text, name_, nodes_).read_document();
+  const std::string joined = escapes ? join_surrogates(text) : "";
+  root_ = Builder(escapes ? joined : text, name_, nodes_).read_document();
 }
 
 }  // namespace semplan

@@ -23,7 +23,7 @@ class Document {
   };
 
   /// `name` is the file's, for messages. Throws InputError.
-  Document(std::string_view text, std::string_view name);
+  Document(std::string bytes, std::string_view name);
   Document(const Document&) = delete;
   Document& operator=(const Document&) = delete;
   ~Document() = default;

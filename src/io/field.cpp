@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <charconv>
-
 #include "semplan/error.hpp"
 #include "support/text.hpp"
 
@@ -11,8 +9,6 @@ namespace semplan {
 namespace {
 
 using Kind = Document::Node::Kind;
-
-constexpr double kLargestNumber = 1e9;
 
 std::vector<std::string> strings(std::initializer_list<std::string_view> words) { return {words.begin(), words.end()}; }
 
@@ -108,14 +104,9 @@ bool Field::boolean() const {
 }
 
 double Field::any_number() const {
-  std::string_view digits = trim(node_->text);
-  if (digits.starts_with('+') && !digits.starts_with("+-")) digits.remove_prefix(1);
-  double value = 0;
-  const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
-  if (!is_scalar() || error != std::errc{} || end != digits.data() + digits.size() || !std::isfinite(value)) {
-    expected("a finite number such as 0.5, with a decimal point and no unit");
-  }
-  return value;
+  const std::optional<double> value = is_scalar() ? parse_number(node_->text) : std::nullopt;
+  if (!value) expected("a finite number such as 0.5, with a decimal point and no unit");
+  return *value;
 }
 
 double Field::number() const {
@@ -163,11 +154,15 @@ Index Names::add(const std::string& name, const Field& place) {
   return count_of(names_) - 1;
 }
 
-Index Names::find(const std::string& name, const Field& place) const {
+std::optional<Index> Names::lookup(const std::string& name) const {
   const auto found = index_.find(name);
-  if (found == index_.end())
-    place.fail(fmt::format("there is no {} {}; {}", kind_, quote(name), suggest(name, names_)));
-  return found->second;
+  return found == index_.end() ? std::nullopt : std::optional(found->second);
+}
+
+Index Names::find(const std::string& name, const Field& place) const {
+  const std::optional<Index> found = lookup(name);
+  if (!found) place.fail(fmt::format("there is no {} {}; {}", kind_, quote(name), suggest(name, names_)));
+  return *found;
 }
 
 void check_format(const Field& root) {

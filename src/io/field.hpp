@@ -69,6 +69,7 @@ class Names {
 
   /// Returns its index. `place` is blamed for a repeat.
   Index add(const std::string& name, const Field& place);
+  [[nodiscard]] std::optional<Index> lookup(const std::string& name) const;
   [[nodiscard]] Index find(const std::string& name, const Field& place) const;
   [[nodiscard]] Index find(const Field& reference) const { return find(reference.text(), reference); }
   [[nodiscard]] const std::vector<std::string>& all() const { return names_; }

@@ -1,11 +1,63 @@
 #include "io/json_text.hpp"
 
+#include <fmt/compile.h>
+
 #include <nlohmann/json.hpp>
 
 namespace semplan {
+namespace {
+
+void append_number(double number, std::string& out) {
+  const std::size_t start = out.size();
+  fmt::format_to(std::back_inserter(out), FMT_COMPILE("{}"), number + 0.0);  // Adding 0 turns -0 into 0.
+  const std::size_t exponent = out.find('e', start);
+  if (exponent != std::string::npos && out.find('.', start) == std::string::npos) out.insert(exponent, ".0");
+}
+
+void append_table(const Table& table, std::string& out) {
+  out += '[';
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    out += row == 0 ? "[" : ", [";
+    for (std::size_t column = 0; column < table.columns; ++column) {
+      if (column > 0) out += ", ";
+      append_number(table.at(row, column), out);
+    }
+    out += ']';
+  }
+  out += ']';
+}
+
+}  // namespace
 
 std::string json_string(const std::string& text) {
   return nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+}
+
+std::string json_number(double number) {
+  std::string out;
+  append_number(number, out);
+  return out;
+}
+
+std::string json_tracks(const std::vector<Track>& tracks) {
+  const auto write = [](const Track& track) {
+    std::string out = json_string(track.robot) + ": {\n      \"states\": ";
+    append_table(track.states, out);
+    out += ",\n      \"controls\": ";
+    append_table(track.controls, out);
+    return out + "\n    }";
+  };
+  return json_join("{}", tracks, write, "    ");
+}
+
+std::string json_landmark(const LandmarkBelief& landmark) {
+  std::string out =
+      json_string(landmark.name) + ": {\"mean\": " + json_join("[]", landmark.mean, json_number) + ", \"covariance\": ";
+  append_table({landmark.mean.size(), landmark.covariance}, out);
+  const auto share = [](const auto& entry) { return json_string(entry.first) + ": " + json_number(entry.second); };
+  if (!landmark.classes.empty()) out += ", \"class\": " + json_join("{}", landmark.classes, share);
+  if (landmark.radius > 0) out += ", \"radius\": " + json_number(landmark.radius);
+  return out + "}";
 }
 
 }  // namespace semplan

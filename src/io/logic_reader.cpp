@@ -23,8 +23,8 @@ Formula read_formula(const Field& field, const Declared& declared) {
 
 Who read_who(const Field& predicate, const Names& robots) {
   const Field field = predicate.one_of({"robot", "all", "any"});
-  if (field.key() == "robot") return {{robots.find(field)}, false};
-  Who who{{}, field.key() == "any"};
+  if (field.key() == "robot") return {{robots.find(field)}, false, false};
+  Who who{{}, field.key() == "any", field.is_scalar()};
   if (field.is_scalar()) {
     if (field.text() != "robots")
       field.fail("write a list of robots in square brackets, or the word robots for all of them");
@@ -52,8 +52,8 @@ Predicate read_predicate(const Field& entry, const MissionDraft& draft, const De
     return {entry.key(), Inside{read_who(entry, draft.robots), draft.regions.find(form)}};
   }
   entry.allow_keys({"robot", "all", "any", form.key(), "within", "probability"});
-  Near near{read_who(entry, draft.robots), kNone, kNone, entry.at("within").positive(),
-            entry.at("probability").probability()};
+  Near near{read_who(entry, draft.robots),         kNone, kNone, entry.at("within").positive(),
+            entry.at("probability").probability(), {}};
   if (near.probability < 1e-6) entry.at("probability").fail("it would hold everywhere; use at least 1e-6");
   if (form.key() == "near") near.landmark = draft.landmarks.find(form);
   if (form.key() == "near_class") near.kind = draft.classes.find(form);
@@ -114,10 +114,7 @@ void read_logic(const Field& root, MissionDraft& draft) {
   const std::vector<Field> entries = section ? section->entries() : std::vector<Field>{};
   Declared declared;
   for (const Field& entry : entries) declared.insert(entry.key());
-  for (const Field& entry : entries) {
-    problem.predicate_index.emplace(entry.key(), count_of(problem.predicates));
-    problem.predicates.push_back(read_predicate(entry, draft, declared));
-  }
+  for (const Field& entry : entries) problem.define(read_predicate(entry, draft, declared));
   Expansion expansion(problem);
   for (const Field& entry : entries) expansion.of({Formula::Op::Name, entry.key(), {}}, entry);
 

@@ -9,7 +9,6 @@ Mission read_mission(const Document& document, const std::filesystem::path& fold
   const Field root(document);
   if (!root.is_table()) root.fail("this is not a mission; write keys such as time_step, workspace, robots and task");
   check_format(root);
-  // `truth` and `classifier` describe the real world, which planning must not see.
   root.allow_keys({"format", "time_step", "workspace", "classes", "landmarks", "robot_types", "robots", "predicates",
                    "task", "always", "separation", "cost", "truth", "classifier"});
   MissionDraft draft;
@@ -23,7 +22,8 @@ Mission read_mission(const Document& document, const std::filesystem::path& fold
   read_belief(root, draft);
   read_team(root, draft);
   read_logic(root, draft);
-  return Problem::seal(std::move(draft.problem));
+  Truth truth = read_truth(root, draft);
+  return Problem::seal(std::move(draft.problem), std::move(truth));
 }
 
 }  // namespace
@@ -33,7 +33,7 @@ Mission Mission::load(const std::filesystem::path& file) {
 }
 
 Mission Mission::parse(std::string_view text, const std::filesystem::path& folder) {
-  return read_mission(Document(text, "<mission>"), folder);
+  return read_mission(Document(std::string(text), "<mission>"), folder);
 }
 
 }  // namespace semplan

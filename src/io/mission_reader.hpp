@@ -22,5 +22,8 @@ void read_workspace(const Field& root, const std::filesystem::path& folder, Miss
 void read_belief(const Field& root, MissionDraft& draft);
 void read_team(const Field& root, MissionDraft& draft);
 void read_logic(const Field& root, MissionDraft& draft);
+Truth read_truth(const Field& root, const MissionDraft& draft);
+
+Polygon read_polygon(const Field& field);
 
 }  // namespace semplan

@@ -1,6 +1,4 @@
-#include <fmt/format.h>
-
-#include <iterator>
+#include <fmt/core.h>
 
 #include "io/field.hpp"
 #include "io/files.hpp"
@@ -11,19 +9,6 @@ namespace semplan {
 namespace {
 
 constexpr std::uint64_t kLargestCount = 1'000'000'000'000'000;
-
-void write_table(const Table& table, std::string& out) {
-  out += '[';
-  for (std::size_t row = 0; row < table.rows(); ++row) {
-    out += row == 0 ? "[" : ", [";
-    for (std::size_t column = 0; column < table.columns; ++column) {
-      // Adding 0 turns -0 into 0.
-      fmt::format_to(std::back_inserter(out), "{}{}", column == 0 ? "" : ", ", table.at(row, column) + 0.0);
-    }
-    out += ']';
-  }
-  out += ']';
-}
 
 Table read_table(const Field& field, std::size_t usual_columns) {
   Table table{usual_columns, {}};
@@ -54,16 +39,7 @@ std::string to_json(const Plan& plan) {
   if (solved) {
     out += fmt::format("  \"horizon\": {},\n  \"cost\": {},\n", plan.horizon, plan.cost);
     if (!std::isnan(plan.distance)) out += fmt::format("  \"distance\": {},\n", plan.distance);
-    out += "  \"robots\": {";
-    for (const Track& track : plan.tracks) {
-      out += fmt::format("{}\n    {}: {{\n      \"states\": ", &track == plan.tracks.data() ? "" : ",",
-                         json_string(track.robot));
-      write_table(track.states, out);
-      out += ",\n      \"controls\": ";
-      write_table(track.controls, out);
-      out += "\n    }";
-    }
-    out += "\n  },\n";
+    out += "  \"robots\": " + json_tracks(plan.tracks) + ",\n";
   } else {
     out += fmt::format("  \"reason\": {},\n", json_string(plan.reason));
   }

@@ -91,7 +91,7 @@ void read_view(const Field& field, Sensor& sensor) {
 
 Sensor read_sensor(const Field& field) {
   field.allow_keys({"type", "range", "min_range", "fov_deg", "footprint", "line_of_sight", "sigma", "sigma_per_meter",
-                    "bearing_sigma_deg"});
+                    "bearing_sigma_deg", "bias_sigma", "detection_probability", "identifies"});
   Sensor sensor;
   sensor.kind = static_cast<Sensor::Kind>(field.at("type").choice({"position", "range", "range_bearing"}));
   read_view(field, sensor);
@@ -105,6 +105,14 @@ Sensor read_sensor(const Field& field) {
   } else if (const auto bearing = field.find("bearing_sigma_deg")) {
     bearing->fail("only a range_bearing sensor measures a bearing; remove it, or change the type");
   }
+  if (const auto bias = field.find("bias_sigma")) sensor.bias_sigma = bias->non_negative();
+  if (const auto chance = field.find("detection_probability")) {
+    sensor.detection_probability = chance->probability();
+    if (sensor.detection_probability < 0.05)
+      chance->fail("such a sensor hardly ever detects anything; use 0.05 or more");
+  }
+  const std::optional<Field> identifies = field.find("identifies");
+  sensor.identifies = identifies ? identifies->boolean() : sensor.kind == Sensor::Kind::Range;
   return sensor;
 }
 
@@ -146,8 +154,10 @@ void read_team(const Field& root, MissionDraft& draft) {
   for (const Field& entry : robots) read_robot(entry, draft);
   if (const auto separation = root.find("separation")) problem.fixed_separation = separation->non_negative();
 
-  std::vector<Pose> starts;
-  for (const Robot& robot : problem.robots) starts.push_back(robot.start);
+  const double bias = problem.bias();
+  for (Landmark& landmark : problem.landmarks) landmark.floor = floor_under(landmark.covariance, bias);
+
+  const std::vector<Pose> starts = problem.starts();
   if (const auto clash = SeparationTest(problem).find_clash(starts, starts)) {
     robots[clash->second].at("start").fail(fmt::format(
         "the robot starts {:.3g} m from {}, and must keep {:g} m away; move one, or set 'separation'", clash->distance,

@@ -1,32 +1,8 @@
-#include <fmt/core.h>
-
 #include "io/map_reader.hpp"
 #include "io/mission_reader.hpp"
 
 namespace semplan {
 namespace {
-
-constexpr std::size_t kMostVertices = 20'000;
-
-Polygon read_polygon(const Field& field) {
-  std::vector<Vec2> ring;
-  for (const Field& item : field.items()) {
-    if (const Vec2 point = item.point(); ring.empty() || point != ring.back()) ring.push_back(point);
-  }
-  if (ring.size() > 1 && ring.front() == ring.back()) ring.pop_back();
-  if (ring.size() < 3) field.fail("a polygon needs at least 3 different points; add some");
-  if (ring.size() > kMostVertices) field.fail("a polygon may have 20,000 points; simplify or split it");
-  if (const auto crossing = find_self_crossing(ring)) {
-    const Vec2 a = ring[crossing->first];
-    const Vec2 b = ring[crossing->second];
-    field.fail(
-        fmt::format("the polygon crosses itself, at the edges from [{:g}, {:g}] and [{:g}, {:g}]; "
-                    "list its points in order round the outline",
-                    a.x, a.y, b.x, b.y));
-  }
-  if (std::abs(signed_area(ring)) < 1e-14) field.fail("the polygon has no area; give it some width");
-  return Polygon(std::move(ring));
-}
 
 Frame read_bounds(const Field& field) {
   const std::vector<Field> corners = field.items();
@@ -39,6 +15,13 @@ Frame read_bounds(const Field& field) {
 }
 
 }  // namespace
+
+Polygon read_polygon(const Field& field) {
+  std::vector<Vec2> ring;
+  for (const Field& item : field.items()) ring.push_back(item.point());
+  if (const std::optional<std::string> flaw = tidy_ring(ring)) field.fail(*flaw);
+  return Polygon(std::move(ring));
+}
 
 void read_workspace(const Field& root, const std::filesystem::path& folder, MissionDraft& draft) {
   const Field section = root.at("workspace");

@@ -42,7 +42,7 @@ LazyAutomaton::State LazyAutomaton::add_edge(State state, std::uint64_t key) {
 /// What `term` asks of the present label, if the future is as kind as it can be or there is none.
 Term LazyAutomaton::present_part(Term term, Moment moment) {
   const Terms::Node& node = terms_[term];
-  if (!node.temporal) return term;
+  if (!node.temporal || moment == Moment::Onward) return term;
   if (node.kind == Kind::WeakNext) return Terms::kTrue;
   if (node.kind == Kind::Next) return moment == Moment::Midway ? Terms::kTrue : Terms::kFalse;
   if (node.kind == Kind::Release || (node.kind == Kind::Until && moment == Moment::Last)) {

@@ -40,13 +40,15 @@ class LazyAutomaton {
   Term survival(State state) { return project(state, Moment::Midway); }
   /// What the next label must satisfy for the trace to be accepted with it.
   Term finish(State state) { return project(state, Moment::Last); }
+  /// What the rest of the trace must satisfy, if there is any.
+  Term remainder(State state) { return project(state, Moment::Onward); }
   /// Guards that each discharge one of the state's obligations.
   std::vector<Term> triggers(State state);
   /// The fewest goals still to meet, judged from the formula's shape alone.
   double goals_left(State state);
 
  private:
-  enum class Moment : std::uint8_t { Midway, Last };
+  enum class Moment : std::uint8_t { Midway, Last, Onward };
 
   struct Facts {
     bool accepting = false;

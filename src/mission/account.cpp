@@ -137,17 +137,29 @@ bool holds_throughout(const Truths& truths, std::size_t from, std::size_t to) {
   return !contains(std::span(truths).subspan(from, to - from), 0);
 }
 
-std::string describe(const History& history, const Witness::Fact& fact) {
-  std::string text = fmt::format("{} is {} at time {}", quote(fact.name), fact.value, fact.time);
-  const Predicate& predicate = history.problem().predicate(fact.name);
-  Achievement details{fact.name, fact.time, 0, {}, {}, {}};
-  if (fact.value) add_details(history, predicate, details);
-  if (!details.robots.empty()) text += " for " + list_names(details.robots, 4);
-  if (details.probability) text += fmt::format(", with probability {:.3f}", *details.probability);
-  return text;
+}  // namespace
+
+Achievement describe_achievement(History& history, const std::string& name, std::size_t time) {
+  const Problem& problem = history.problem();
+  Achievement achievement{name, time, static_cast<double>(time) * problem.time_step, {}, {}, {}};
+  const Formula goal{Op::Name, name, {}};
+  Witness parts(history, true);
+  parts.explain(goal, time);
+  for (const Witness::Fact& part : parts.facts()) {
+    if (part.value) add_details(history, problem.predicate(part.name), achievement);
+  }
+  return achievement;
 }
 
-}  // namespace
+std::string describe_predicate(History& history, const std::string& name, std::size_t time) {
+  if (history.truths_of(history.problem().predicate_index.at(name))[time] == 0) return quote(name) + " is false";
+  const Achievement details = describe_achievement(history, name, time);
+  std::string text = quote(name) + " is true";
+  if (!details.robots.empty()) text += " for " + list_names(details.robots, 4);
+  if (details.probability)
+    text += fmt::format(" at {}, with probability {:.3f}", list_names(details.landmarks, 4), *details.probability);
+  return text;
+}
 
 std::vector<Achievement> list_achievements(History& history) {
   const Problem& problem = history.problem();
@@ -164,13 +176,7 @@ std::vector<Achievement> list_achievements(History& history) {
     // A goal that has held ever since it was last needed is not met anew.
     const auto [last, fresh] = last_needed.try_emplace(name, time);
     if (!fresh && holds_throughout(history.truths(goal), std::exchange(last->second, time), time)) continue;
-    Achievement achievement{name, time, static_cast<double>(time) * problem.time_step, {}, {}, {}};
-    Witness parts(history, true);
-    parts.explain(goal, time);
-    for (const Witness::Fact& part : parts.facts()) {
-      if (part.value) add_details(history, problem.predicate(part.name), achievement);
-    }
-    achievements.push_back(std::move(achievement));
+    achievements.push_back(describe_achievement(history, name, time));
   }
   return achievements;
 }
@@ -184,8 +190,9 @@ std::string explain_failure(History& history, const Formula& formula, std::size_
   std::string text = quote(to_text(*part)) + " does not hold";
   Witness witness(history, true);
   witness.explain(*part, time);
-  if (!witness.facts().empty()) text += ": " + describe(history, witness.facts().front());
-  return text;
+  if (witness.facts().empty()) return text;
+  const Witness::Fact& fact = witness.facts().front();
+  return text + fmt::format(": at time {}, {}", fact.time, describe_predicate(history, fact.name, fact.time));
 }
 
 }  // namespace semplan

@@ -28,6 +28,7 @@ History::History(const Problem& problem, std::vector<std::vector<Pose>> paths, u
       paths_(std::move(paths)),
       sightings_(problem.landmarks.size()),
       truths_(problem.predicates.size()) {
+  if (length() == 1) return;
   std::vector<Index> everything(problem.landmarks.size());
   std::iota(everything.begin(), everything.end(), 0);
   const Buckets nearby = problem.index_in_sensing_range(everything);
@@ -48,7 +49,7 @@ History::History(const Problem& problem, std::vector<std::vector<Pose>> paths, u
   for (Index landmark = 0; landmark < sightings_.size(); ++landmark) {
     auto& sightings = sightings_[landmark];
     std::stable_sort(sightings.begin(), sightings.end(), [](const auto& a, const auto& b) { return a.time < b.time; });
-    Symmetric total = problem.landmarks[landmark].covariance.inverse();
+    Symmetric total = problem.landmarks[landmark].information();
     for (Sighting& sighting : sightings) sighting.information = total += sighting.information;
   }
 }
@@ -57,7 +58,8 @@ Symmetric History::covariance(Index landmark, std::size_t time) const {
   const auto& sightings = sightings_[landmark];
   const auto later =
       std::partition_point(sightings.begin(), sightings.end(), [&](const Sighting& s) { return s.time <= time; });
-  return later == sightings.begin() ? problem_.landmarks[landmark].covariance : std::prev(later)->information.inverse();
+  const Landmark& prior = problem_.landmarks[landmark];
+  return later == sightings.begin() ? prior.covariance : prior.covariance_at(std::prev(later)->information);
 }
 
 Index History::main_observer(Index landmark, std::size_t time) const {
@@ -71,7 +73,8 @@ History::Nearness History::nearness(const Near& near, Index robot, std::size_t t
   Nearness best;
   for (const auto& [landmark, weight] : problem_.candidates(near)) {
     const Vec2 offset = problem_.landmarks[landmark].mean - paths_[robot][time].at;
-    const double probability = weight * disc_probability(offset, covariance(landmark, time), near.within);
+    const double probability =
+        weight * disc_probability(offset, covariance(landmark, time), near.radius_round(landmark));
     if (probability >= best.probability) best = {probability, landmark};
   }
   return best;
@@ -87,7 +90,8 @@ Truths History::truths(const Near& near) const {
   for (const auto& [index, weight] : candidates) {
     const Landmark& landmark = problem_.landmarks[index];
     const double sigma = std::sqrt(landmark.covariance.trace());
-    discs.push_back({landmark.mean, landmark.mean, disc_reach(sigma, near.within, near.probability / weight / 2)});
+    discs.push_back(
+        {landmark.mean, landmark.mean, disc_reach(sigma, near.radius_round(index), near.probability / weight / 2)});
   }
   const Buckets nearby(discs, discs.size());
   return for_team(near.who, length(), [&](Index robot, std::size_t time) {
@@ -96,7 +100,7 @@ Truths History::truths(const Near& near) const {
     nearby.for_each_at(at, [&](Index i) {
       if (holds || norm2(discs[i].a - at) > square(discs[i].radius)) return;
       const auto [landmark, weight] = candidates[i];
-      holds = disc_probability_reaches(discs[i].a - at, covariance(landmark, time), near.within,
+      holds = disc_probability_reaches(discs[i].a - at, covariance(landmark, time), near.radius_round(landmark),
                                        (near.probability - kThresholdSlack) / weight);
     });
     return holds;
@@ -109,6 +113,7 @@ Truths History::truths(const Inside& inside) const {
 
 Truths History::truths(const Localized& localized) const {
   Truths truths(length());
+  if (problem_.landmarks[localized.landmark].absent) return truths;
   for (std::size_t time = 0; time < length(); ++time) {
     const double determinant = covariance(localized.landmark, time).determinant();
     truths[time] = determinant <= localized.determinant * (1 + kThresholdSlack) ? 1 : 0;
@@ -116,8 +121,7 @@ Truths History::truths(const Localized& localized) const {
   return truths;
 }
 
-const Truths& History::truths(const std::string& name) {
-  const Index index = problem_.predicate_index.at(name);
+const Truths& History::truths_of(Index index) {
   if (truths_[index].empty()) {
     truths_[index] = std::visit([&](const auto& form) { return this->truths(form); }, problem_.predicates[index].form);
   }
@@ -125,7 +129,8 @@ const Truths& History::truths(const std::string& name) {
 }
 
 Truths History::truths(const Formula& formula) {
-  return evaluate(formula, length(), [&](const std::string& name) { return truths(name); });
+  return evaluate(formula, length(),
+                  [&](const std::string& name) { return truths_of(problem_.predicate_index.at(name)); });
 }
 
 }  // namespace semplan

@@ -28,6 +28,8 @@ class History {
   [[nodiscard]] Nearness nearness(const Near& near, Index robot, std::size_t time) const;
   [[nodiscard]] bool is_inside(const Inside& inside, Index robot, std::size_t time) const;
   Truths truths(const Formula& formula);
+  /// For one of the mission's predicates.
+  const Truths& truths_of(Index index);
 
  private:
   struct Sighting {
@@ -37,7 +39,6 @@ class History {
     Symmetric information;  ///< Its own gain at first; then the landmark's total after it.
   };
 
-  const Truths& truths(const std::string& name);
   [[nodiscard]] Truths truths(const Near& near) const;
   [[nodiscard]] Truths truths(const Inside& inside) const;
   [[nodiscard]] Truths truths(const Localized& localized) const;

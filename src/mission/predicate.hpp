@@ -16,6 +16,7 @@ constexpr double kThresholdSlack = 1e-9;
 struct Who {
   std::vector<Index> robots;
   bool any = false;  ///< One of them is enough.
+  bool whole_team = false;
 };
 
 /// Near one landmark, or near some landmark of a class.
@@ -25,6 +26,11 @@ struct Near {
   Index kind = kNone;
   double within = 0;
   double probability = 0;
+  std::vector<double> margins;  ///< Metres that the executive adds to `within`, for each of the first landmarks.
+
+  [[nodiscard]] double radius_round(Index index) const {
+    return within + (index < margins.size() ? margins[index] : 0);
+  }
 };
 
 struct Localized {

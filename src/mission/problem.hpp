@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "mission/predicate.hpp"
+#include "mission/truth.hpp"
 #include "robot/robot.hpp"
 #include "semplan/mission.hpp"
 
@@ -20,7 +21,19 @@ struct Prices {
   double per_second = 0.1;
 };
 
-/// The contents of a Mission. Every index in it is valid, and no definition refers back to itself.
+/// How sensors report classes.
+struct Classifier {
+  double accuracy = 1;                         ///< Unless there is a table. Mistakes are then spread evenly.
+  std::vector<std::vector<double>> confusion;  ///< A row for each true class.
+
+  [[nodiscard]] double chance(Index reported, Index actual, std::size_t classes) const {
+    if (!confusion.empty()) return confusion[actual][reported];
+    if (classes == 1) return 1;
+    return reported == actual ? accuracy : (1 - accuracy) / static_cast<double>(classes - 1);
+  }
+};
+
+/// The contents of a Mission, all but its truth. Every index in it is valid, and no definition refers back to itself.
 struct Problem {
   double time_step = 0;
   Workspace workspace;
@@ -35,22 +48,33 @@ struct Problem {
   Formula always;
   std::optional<double> fixed_separation;
   Prices prices;
+  Classifier classifier;
   std::vector<std::string> warnings;
+  bool underway = false;  ///< Time 0 has been judged already, so `task` and `always` apply from time 1.
+  bool goes_on = false;   ///< A plan should leave robots that cannot stop with room to go on.
 
   static const Problem& of(const Mission& mission) { return *mission.problem_; }
-  static Mission seal(Problem problem);
+  static const Truth& truth_of(const Mission& mission) { return *mission.truth_; }
+  static Mission seal(Problem problem, Truth truth);
 
   [[nodiscard]] const RobotType& type_of(Index robot) const { return types[robots[robot].type]; }
   [[nodiscard]] const Predicate& predicate(const std::string& name) const {
     return predicates[predicate_index.at(name)];
   }
+  void define(Predicate predicate);
+  [[nodiscard]] std::vector<Pose> starts() const;
   /// The least distance between the centres of two robots.
   [[nodiscard]] double separation(Index a, Index b) const {
     return fixed_separation ? *fixed_separation : type_of(a).radius + type_of(b).radius;
   }
   /// No two robots need more room than this. If it is 0, they pass through each other.
   [[nodiscard]] double widest_separation() const;
+  /// The largest bias of any sensor in the team. It sets the floor of every landmark.
+  [[nodiscard]] double bias() const;
   [[nodiscard]] double step_price() const { return prices.per_second * time_step; }
+  [[nodiscard]] double cost(double distance, std::size_t steps) const {
+    return prices.per_meter * distance + step_price() * static_cast<double>(steps);
+  }
 
   /// The landmarks that can make the predicate true, each with the probability that it is of the right class.
   [[nodiscard]] std::vector<std::pair<Index, double>> candidates(const Near& near) const;

@@ -117,12 +117,13 @@ void check_separation(const Problem& problem, const std::vector<std::vector<Pose
 void check_logic(History& history) {
   const Problem& problem = history.problem();
   const Truths safe = history.truths(problem.always);
-  if (const auto broken = std::find(safe.begin(), safe.end(), 0); broken != safe.end()) {
+  const int first = problem.underway ? 1 : 0;
+  if (const auto broken = std::find(safe.begin() + first, safe.end(), 0); broken != safe.end()) {
     const auto time = static_cast<std::size_t>(broken - safe.begin());
     throw Fault(fmt::format("time {}: `always` is broken: {}", time, explain_failure(history, problem.always, time)));
   }
-  if (history.truths(problem.task)[0] == 0) {
-    throw Fault("the task is not satisfied: " + explain_failure(history, problem.task, 0));
+  if (history.truths(problem.task).at(first) == 0) {
+    throw Fault("the task is not satisfied: " + explain_failure(history, problem.task, first));
   }
 }
 
@@ -144,7 +145,7 @@ void judge(const Problem& problem, const Plan& plan, const ReplaySettings& setti
     paths[i] = drive(problem, static_cast<Index>(i), *tracks[i], allowed[problem.robots[i].type], distances[i]);
   });
   for (const double driven : distances) verdict.distance += driven;
-  verdict.cost = problem.prices.per_meter * verdict.distance + problem.step_price() * static_cast<double>(plan.horizon);
+  verdict.cost = problem.cost(verdict.distance, plan.horizon);
   check_separation(problem, paths);
 
   History history(problem, std::move(paths), threads);

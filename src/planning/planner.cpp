@@ -1,8 +1,9 @@
-#include "semplan/planner.hpp"
+#include "planning/planner.hpp"
 
 #include <fmt/core.h>
 
 #include "mission/replay.hpp"
+#include "mission/script.hpp"
 #include "planning/guided/guided_sampler.hpp"
 #include "planning/paper/paper_sampler.hpp"
 #include "planning/proof.hpp"
@@ -29,24 +30,21 @@ double seconds_allowed(const PlanOptions& options) {
   return options.time_limit.value_or(options.iterations ? kInfinity : kDefaultSeconds);
 }
 
-std::unique_ptr<Sampler> make_sampler(Planner planner, Search& search) {
-  if (planner == Planner::guided) return make_guided_sampler(search);
-  if (planner == Planner::paper) return make_paper_sampler(search);
-  return std::make_unique<Sampler>(search);
-}
-
 /// One call of plan().
 class Run {
  public:
-  Run(const Problem& problem, const PlanOptions& options)
+  Run(const Problem& problem, const PlanOptions& options, const Sequel& sequel)
       : problem_(problem),
         options_(options),
+        sequel_(sequel),
         budget_(seconds_allowed(options), [this](double s) { return report(s); }) {}
 
-  Plan execute() {
+  Outcome execute() {
+    bool out_of_time = false;
     try {
       grow();
     } catch (const Stopped& stop) {
+      out_of_time = !stop.cancelled;
       if (stop.cancelled) give_up(Status::cancelled, "stopped before any plan was found");
       if (!stop.cancelled) give_up_within(fmt::format("the time limit of {:g} s", seconds_allowed(options_)));
     } catch (const TooLarge& error) {
@@ -54,7 +52,7 @@ class Run {
     }
     keep_best_plan();
     plan_.stats = {first_plan_ ? first_plan_->seconds : 0, budget_.seconds(), iterations_};
-    return std::move(plan_);
+    return {std::move(plan_), std::move(script_), out_of_time};
   }
 
  private:
@@ -68,9 +66,9 @@ class Run {
     Search& search = search_.emplace(problem_, options_.freeze_covariances, options_.seed, budget_);
     if (search.tree.size() == 0) return give_up(Status::infeasible, explain_broken_start(search));
     if (search.tree.best() == 0) return note_first_plan();
-    sampler_ = make_sampler(options_.planner, search);
+    sampler_ = make_sampler(search);
     const std::size_t memory = options_.memory_limit_mb << 20U;
-    while (!options_.iterations || iterations_ < *options_.iterations) {
+    while ((!options_.iterations || iterations_ < *options_.iterations) && budget_.work() < sequel_.work) {
       ++iterations_;
       sampler_->propose();
       if (search.tree.best() != kNone) note_first_plan();
@@ -84,12 +82,20 @@ class Run {
     give_up_within(fmt::format("{} iterations", iterations_));
   }
 
+  std::unique_ptr<Sampler> make_sampler(Search& search) {
+    if (options_.planner == Planner::uniform) return std::make_unique<Sampler>(search);
+    if (options_.planner == Planner::paper) return make_paper_sampler(search);
+    Charts& charts = sequel_.charts != nullptr ? *sequel_.charts : charts_.emplace(problem_, budget_);
+    return make_guided_sampler(search, charts, sequel_.hint);
+  }
+
   void note_first_plan() {
     if (!first_plan_) first_plan_ = {budget_.seconds(), iterations_, budget_.work()};
   }
 
   [[nodiscard]] bool is_good_enough() const {
     if (options_.first || search_->tree.best_cost() == 0) return true;
+    if (sequel_.polishing) return iterations_ - first_plan_->iterations >= *sequel_.polishing;
     if (options_.time_limit || options_.iterations) return false;
     return iterations_ - first_plan_->iterations >= kImprovingIterations ||
            budget_.work() - first_plan_->work >= std::max(kImprovingWork, first_plan_->work);
@@ -108,10 +114,13 @@ class Run {
     if (!search_ || search_->tree.best_cost() >= replayed_cost_) return;
     note_first_plan();
     replayed_cost_ = search_->tree.best_cost();
-    Plan candidate = search_->tree.plan_to(search_->tree.best());
+    Script script = search_->tree.script_to(search_->tree.best());
+    Plan candidate = to_plan(problem_, script);
     const Verdict verdict = replay(problem_, candidate, {options_.threads, false});
-    if (verdict.valid) plan_ = std::move(candidate);
-    if (!verdict.valid) give_up(Status::not_found, "the replay rejected the plan that was found: " + verdict.fault);
+    if (!verdict.valid)
+      return give_up(Status::not_found, "the replay rejected the plan that was found: " + verdict.fault);
+    plan_ = std::move(candidate);
+    script_ = std::move(script);
   }
 
   void give_up(Status status, std::string reason) {
@@ -133,21 +142,26 @@ class Run {
 
   const Problem& problem_;
   const PlanOptions& options_;
+  const Sequel& sequel_;
   Budget budget_;
   std::optional<Search> search_;
+  std::optional<Charts> charts_;
   std::unique_ptr<Sampler> sampler_;
   std::uint64_t iterations_ = 0;
   std::optional<Moment> first_plan_;
   bool proof_tried_ = false;
   double replayed_cost_ = kInfinity;
   Plan plan_;
+  Script script_;
 };
 
 }  // namespace
 
-Plan plan(const Mission& mission, const PlanOptions& options) {
+Outcome solve(const Problem& problem, const PlanOptions& options, const Sequel& sequel) {
   validate(options);
-  return Run(Problem::of(mission), options).execute();
+  return Run(problem, options, sequel).execute();
 }
+
+Plan plan(const Mission& mission, const PlanOptions& options) { return solve(Problem::of(mission), options).plan; }
 
 }  // namespace semplan

@@ -21,7 +21,8 @@ std::string contradiction(const Task& task) {
 }  // namespace
 
 std::string explain_broken_start(const Search& search) {
-  if (search.task.goal == Terms::kFalse || search.task.always == Terms::kFalse) return contradiction(search.task);
+  if (search.task.goal == Terms::kFalse || search.task.always == Terms::kFalse || search.problem.underway)
+    return contradiction(search.task);
   const Problem& problem = search.problem;
   std::vector<std::vector<Pose>> starts;
   for (const Robot& robot : problem.robots) starts.push_back({robot.start});

@@ -45,7 +45,8 @@ Term Task::ground(const std::string& /*name*/, const Formula& formula) {
 }
 
 Term Task::ground(const std::string& name, const Near& near) {
-  const auto [entry, fresh] = near_zones_.try_emplace({near.landmark, near.kind, near.within, near.probability}, 0);
+  const auto [entry, fresh] =
+      near_zones_.try_emplace({near.landmark, near.kind, near.within, near.probability, near.margins}, 0);
   if (fresh) entry->second = add_zone(name, near);
   return zones[entry->second].sites.empty() ? Terms::kFalse : for_team(near.who, entry->second);
 }
@@ -53,34 +54,46 @@ Term Task::ground(const std::string& name, const Near& near) {
 Index Task::add_zone(const std::string& name, const Near& near) {
   Zone zone{name, {}, {}};
   std::vector<Buckets::Capsule> discs;
-  const auto candidates = problem.candidates(near);
-  double best = 0;
-  for (const auto& [index, weight] : candidates) {
+  std::optional<double> best;
+  for (const auto& [index, weight] : problem.candidates(near)) {
     budget_.spend(8);
     const Landmark& landmark = problem.landmarks[index];
+    const double within = near.radius_round(index);
     const double threshold = (near.probability - kThresholdSlack / 2) / weight;
-    if (!learns_) {
+    if (const Symmetric sharpest = learns_ ? landmark.floor : landmark.covariance; sharpest.trace() > 0) {
       // The mean is the best place to stand (Anderson's inequality).
-      const double at_mean = disc_probability({}, landmark.covariance, near.within);
-      best = std::max(best, weight * at_mean);
+      const double at_mean = disc_probability({}, sharpest, within);
+      best = std::max(best.value_or(0), weight * at_mean);
       if (at_mean < threshold - 1e-6) continue;
     }
-    const double reach = disc_reach(std::sqrt(landmark.covariance.eigenvalues().greatest), near.within, threshold);
+    const double reach = disc_reach(landmark.covariance.widest(), within, threshold);
     zone.sites.push_back(count_of(sites));
-    sites.push_back({nullptr, index, landmark.mean, near.within, threshold, reach});
+    sites.push_back({nullptr, index, landmark.mean, within, threshold, reach, landmark.floor});
     discs.push_back({landmark.mean, landmark.mean, reach});
   }
-  if (candidates.empty()) {
-    for (const Landmark& landmark : problem.landmarks) best = std::max(best, landmark.class_probability(near.kind));
-    never_true.push_back(fmt::format("{} asks for probability {:g}, but no landmark is a {} with more than {:.3g}",
-                                     quote(name), near.probability, quote(problem.classes[near.kind]), best));
-  } else if (zone.sites.empty()) {
-    never_true.push_back(fmt::format("{} asks for probability {:g}, but with no sightings the best is {:.3g}",
-                                     quote(name), near.probability, best));
-  }
+  if (zone.sites.empty()) note_unmet(name, near, best);
   if (discs.size() > 1) zone.index = Buckets(discs, discs.size());
   zones.push_back(std::move(zone));
   return count_of(zones) - 1;
+}
+
+std::string_view Task::limit_of_sightings() const { return learns_ ? "the sensors' bias" : "no sightings"; }
+
+/// `best` is the highest probability to be had, if any landmark is a candidate.
+void Task::note_unmet(const std::string& name, const Near& near, std::optional<double> best) {
+  const std::string asks = fmt::format("{} asks for probability {:g}, but ", quote(name), near.probability);
+  if (best) {
+    never_true.push_back(asks + fmt::format("with {} the best is {:.3g}", limit_of_sightings(), *best));
+  } else if (near.landmark != kNone) {
+    never_true.push_back(asks + fmt::format("landmark {} was not found", quote(problem.landmarks[near.landmark].name)));
+  } else {
+    double likeliest = 0;
+    for (const Landmark& landmark : problem.landmarks) {
+      if (!landmark.absent) likeliest = std::max(likeliest, landmark.class_probability(near.kind));
+    }
+    never_true.push_back(
+        asks + fmt::format("no landmark is a {} with more than {:.3g}", quote(problem.classes[near.kind]), likeliest));
+  }
 }
 
 Term Task::ground(const std::string& name, const Inside& inside) {
@@ -89,18 +102,23 @@ Term Task::ground(const std::string& name, const Inside& inside) {
     const Polygon& outline = problem.regions[inside.region].outline;
     const Vec2 centre = lerp(outline.box().low, outline.box().high, 0.5);
     zones.push_back({name, {count_of(sites)}, {}});
-    sites.push_back({&outline, kNone, centre, 0, 0, distance(centre, outline.box().low) + 2 * kTouch});
+    sites.push_back({&outline, kNone, centre, 0, 0, distance(centre, outline.box().low) + 2 * kTouch, {}});
   }
   return for_team(inside.who, entry->second);
 }
 
 Term Task::ground(const std::string& name, const Localized& localized) {
   const double limit = localized.determinant * (1 + kThresholdSlack / 2);
-  const double prior = problem.landmarks[localized.landmark].covariance.determinant();
-  if (prior <= limit) return Terms::kTrue;
-  if (learns_) return atom_term({kNone, kNone, localized.landmark, 1 / limit});
-  never_true.push_back(fmt::format("{} asks for a determinant of {:g}, but with no sightings it stays at {:.3g}",
-                                   quote(name), localized.determinant, prior));
+  const Landmark& landmark = problem.landmarks[localized.landmark];
+  if (landmark.absent) {
+    never_true.push_back(fmt::format("{} needs landmark {}, which was not found", quote(name), quote(landmark.name)));
+    return Terms::kFalse;
+  }
+  if (landmark.covariance.determinant() <= limit) return Terms::kTrue;
+  const double least = (learns_ ? landmark.floor : landmark.covariance).determinant();
+  if (least < limit) return atom_term({kNone, kNone, localized.landmark, 1 / limit});
+  never_true.push_back(fmt::format("{} asks for a determinant of {:g}, but with {} it cannot go below {:.3g}",
+                                   quote(name), localized.determinant, limit_of_sightings(), least));
   return Terms::kFalse;
 }
 

@@ -20,10 +20,13 @@ struct Site {
   double within = 0;
   double threshold = 0;  ///< For the disc probability alone; the class probability is divided out.
   double reach = 0;      ///< No robot further than this from the centre can ever meet it.
+  Symmetric floor;
 
   [[nodiscard]] bool is_met(Vec2 at, const Symmetric& information) const {
-    return disc_probability_reaches(centre - at, information.inverse(), within, threshold);
+    return disc_probability_reaches(centre - at, information.inverse() + floor, within, threshold);
   }
+  /// The largest standard deviation of its landmark.
+  [[nodiscard]] double sigma(const Symmetric& information) const { return (information.inverse() + floor).widest(); }
   /// Whether a robot there would meet it if the landmark's place were certain.
   [[nodiscard]] bool covers(Vec2 at) const {
     return region != nullptr ? region->covers(at) : norm2(at - centre) <= square(within);
@@ -42,7 +45,7 @@ struct Atom {
   Index robot = kNone;
   Index zone = kNone;
   Index landmark = kNone;
-  double information = 0;  ///< The determinant that the landmark's information must reach.
+  double information = 0;  ///< The inverse of the determinant that the landmark's covariance must come down to.
 
   [[nodiscard]] bool is_localized() const { return robot == kNone; }
 };
@@ -56,8 +59,10 @@ class Task {
   template <class PositionOf, class InformationOf>
   [[nodiscard]] bool holds(Index atom, const PositionOf& position_of, const InformationOf& information_of) const {
     const Atom& fact = atoms[atom];
-    if (fact.is_localized()) return information_of(fact.landmark).determinant() >= fact.information;
-    return in_zone(fact.zone, position_of(fact.robot), information_of);
+    if (!fact.is_localized()) return in_zone(fact.zone, position_of(fact.robot), information_of);
+    const Landmark& landmark = problem.landmarks[fact.landmark];
+    if (landmark.floor.trace() == 0) return information_of(fact.landmark).determinant() >= fact.information;
+    return landmark.covariance_at(information_of(fact.landmark)).determinant() * fact.information <= 1;
   }
 
   template <class InformationOf>
@@ -109,11 +114,13 @@ class Task {
   Term for_team(const Who& who, Index zone);
   Term atom_term(const Atom& atom);
   Index add_zone(const std::string& name, const Near& near);
+  void note_unmet(const std::string& name, const Near& near, std::optional<double> best);
+  [[nodiscard]] std::string_view limit_of_sightings() const;
 
   Budget& budget_;
   bool learns_;
   std::vector<Term> named_;
-  std::map<std::tuple<Index, Index, double, double>, Index> near_zones_;
+  std::map<std::tuple<Index, Index, double, double, std::vector<double>>, Index> near_zones_;
   std::map<Index, Index> region_zones_;
   std::map<std::tuple<Index, Index, Index, double>, Index> atom_index_;
   std::vector<Index> tracked_;

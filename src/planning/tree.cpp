@@ -61,10 +61,10 @@ Tree::Tree(Task& task, LazyAutomaton& automaton, Budget& budget)
 void Tree::plant() {
   sense_nothing();
   for (Index landmark = 0; landmark < new_belief_.size(); ++landmark) {
-    const Symmetric prior = problem_.landmarks[landmark].covariance.inverse();
+    const Symmetric prior = problem_.landmarks[landmark].information();
     new_belief_[landmark] = informations_.append({&prior, 1});
   }
-  for (Index robot = 0; robot < new_poses_.size(); ++robot) new_poses_[robot] = problem_.robots[robot].start;
+  new_poses_ = problem_.starts();
   Node root;
   root.state = automaton_.initial();
   root.belief = beliefs_.append(new_belief_);
@@ -133,9 +133,11 @@ Index Tree::admit(Node node, std::span<const Index> primitives) {
     return evaluator_.holds(guard, [&](Index atom) { return task_.holds(atom, position_of, information_of); });
   };
   evaluator_.forget();
-  if (!holds(task_.always)) return reject(Fault::Always);
-  node.state = automaton_.step(node.state, holds);
-  if (node.state == LazyAutomaton::kDead) return reject(Fault::Task);
+  if (node.parent != kNone || !problem_.underway) {
+    if (!holds(task_.always)) return reject(Fault::Always);
+    node.state = automaton_.step(node.state, holds);
+  }
+  if (node.state == LazyAutomaton::kDead || task_.always == Terms::kFalse) return reject(Fault::Task);
 
   const std::uint64_t key = hash_of(node.state, node.belief_hash, hash_poses(new_poses_, kSamePerMeter, kSamePerMeter));
   if (const auto [twin, fresh] = cheapest_.insert(key, size()); !fresh) {
@@ -196,42 +198,22 @@ std::vector<Index> Tree::path_to(Index node) const {
   return path;
 }
 
-Plan Tree::plan_to(Index node) const {
-  const std::vector<Index> path = path_to(node);
-  Plan plan;
-  plan.status = Status::solved;
-  plan.horizon = path.size() - 1;
-  for (Index robot = 0; robot < problem_.robots.size(); ++robot) {
-    const Dynamics& dynamics = *problem_.type_of(robot).dynamics;
-    Track track{problem_.robots[robot].name, {3, {}}, {2, {}}};
-    track.states.values.reserve(3 * path.size());
-    track.controls.values.reserve(2 * plan.horizon);
-    Pose pose = problem_.robots[robot].start;
-    for (const Index step : path) {
-      if (step != path.front()) {
-        const Control& control = dynamics.controls()[primitives_[step][robot]];
-        const Motion motion = dynamics.move(pose, control);
-        pose = motion.end;
-        plan.distance += std::abs(motion.path.length);
-        track.controls.values.insert(track.controls.values.end(), control.begin(), control.end());
-      }
-      track.states.values.insert(track.states.values.end(), {pose.at.x, pose.at.y, pose.yaw});
-    }
-    plan.tracks.push_back(std::move(track));
-  }
-  plan.cost = problem_.prices.per_meter * plan.distance + problem_.step_price() * static_cast<double>(plan.horizon);
-  return plan;
-}
-
 std::size_t Tree::bytes() const {
   // A hash table that grows needs three times its size for a moment.
   return nodes_.bytes() + poses_.bytes() + primitives_.bytes() + beliefs_.bytes() + informations_.bytes() +
          3 * cheapest_.bytes() + 2 * set_index_.bytes() + set_heads_.capacity() * sizeof(Index);
 }
 
+Script Tree::script_to(Index node) const {
+  Script script;
+  for (const Index step : path_to(node)) {
+    if (step != 0) script.emplace_back(primitives_[step].begin(), primitives_[step].end());
+  }
+  return script;
+}
+
 void Tree::keep_best_only() {
-  Rows<Index> kept(problem_.robots.size());
-  for (const Index node : path_to(best_ == kNone ? 0 : best_)) kept.append(primitives_[node]);
+  const Script kept = script_to(best_ == kNone ? 0 : best_);
   nodes_.clear();
   poses_.clear();
   primitives_.clear();
@@ -242,7 +224,7 @@ void Tree::keep_best_only() {
   set_heads_ = {};
   best_ = kNone;
   plant();
-  for (Index step = 1, node = 0; step < kept.size() && node != kNone; ++step) node = extend(node, kept[step]);
+  for (Index step = 0, node = 0; step < kept.size() && node != kNone; ++step) node = extend(node, kept[step]);
 }
 
 }  // namespace semplan

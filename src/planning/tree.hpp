@@ -7,7 +7,6 @@
 #include "logic/lazy_automaton.hpp"
 #include "mission/separation.hpp"
 #include "planning/task.hpp"
-#include "semplan/plan.hpp"
 #include "support/rows.hpp"
 
 namespace semplan {
@@ -58,8 +57,7 @@ class Tree {
   /// The cheapest accepting node; kNone if there is none.
   [[nodiscard]] Index best() const { return best_; }
   [[nodiscard]] double best_cost() const { return best_ == kNone ? kInfinity : (*this)[best_].cost; }
-  /// The plan that ends at a node.
-  [[nodiscard]] Plan plan_to(Index node) const;
+  [[nodiscard]] Script script_to(Index node) const;
 
   [[nodiscard]] std::size_t bytes() const;
   /// Drops every node but the root and the way to the best one. Indices other than the root's lose their meaning.

@@ -33,6 +33,9 @@ class Dynamics {
   std::vector<Control> controls_;
 };
 
+/// For each step, one primitive for each robot.
+using Script = std::vector<std::vector<Index>>;
+
 /// Controls are [speed, turn rate], in any pair.
 class DiffDrive final : public Dynamics {
  public:

@@ -22,12 +22,20 @@ struct RobotType {
     return range;
   }
 
+  /// Its best sensor sees this far whichever way a landmark lies in view; 0 if it has none.
+  [[nodiscard]] double sure_range() const {
+    double range = 0;
+    for (const Sensor& sensor : sensors) range = std::max(range, sensor.sure_range());
+    return range;
+  }
+
   /// The information that all its sensors gain on the landmark in one step that ends at `pose`.
   [[nodiscard]] Symmetric observe(const Workspace& workspace, const Pose& pose, const Landmark& landmark) const {
     Symmetric gain;
     const Vec2 offset = landmark.mean - pose.at;
     for (const Sensor& sensor : sensors) {
-      if (norm2(offset) <= square(sensor.range + kTouch) && sensor.sees(workspace, pose, landmark)) {
+      if (norm2(offset) <= square(sensor.range + kTouch) &&
+          sensor.sees(workspace, pose, landmark.mean, landmark.radius)) {
         gain += sensor.information(offset);
       }
     }

@@ -2,8 +2,8 @@
 
 namespace semplan {
 
-bool Sensor::sees(const Workspace& workspace, const Pose& pose, const Landmark& landmark) const {
-  const Vec2 offset = landmark.mean - pose.at;
+bool Sensor::sees(const Workspace& workspace, const Pose& pose, Vec2 point, double radius) const {
+  const Vec2 offset = point - pose.at;
   const double length = norm(offset);
   if (length < min_range || (length > range && !half_footprint)) return false;
   if (directional()) {
@@ -14,8 +14,8 @@ bool Sensor::sees(const Workspace& workspace, const Pose& pose, const Landmark& 
                                         : std::atan2(aside, ahead) > half_fov;
     if (outside) return false;
   }
-  if (!line_of_sight || length <= landmark.radius) return true;
-  return !workspace.blocks_sight(pose.at, pose.at + (1 - landmark.radius / length) * offset);
+  if (!line_of_sight || length <= radius) return true;
+  return !workspace.blocks_sight(pose.at, pose.at + (1 - radius / length) * offset);
 }
 
 Symmetric Sensor::information(Vec2 offset) const {

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <numbers>
 #include <utility>
 #include <vector>
 
@@ -18,6 +20,11 @@ class Random {
   double unit() { return static_cast<double>(next() >> 11U) * 0x1p-53; }
   double between(double low, double high) { return low + (high - low) * unit(); }
   bool chance(double probability) { return unit() < probability; }
+  /// From the standard normal distribution (Box and Muller).
+  double normal() {
+    const double radius = std::sqrt(-2 * std::log(1 - unit()));
+    return radius * std::cos(2 * std::numbers::pi * unit());
+  }
   /// In [0, count).
   template <class Integer>
   Integer below(Integer count) {

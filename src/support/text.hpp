@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -16,6 +17,9 @@ std::string printable(std::string_view text);
 std::string double_quote(std::string_view text);
 
 std::string_view trim(std::string_view text);
+
+/// Nothing unless the whole text is one finite number.
+std::optional<double> parse_number(std::string_view text);
 
 /// The mend for an unknown name: the nearest of the `known` ones, or else a list of them.
 std::string suggest(std::string_view name, const std::vector<std::string>& known);

@@ -57,7 +57,7 @@ TEST(Check, SaysWhereAPlanBreaksTheMission) {
   EXPECT_THAT(fault(lone(".ee..")), HasSubstr("robot 'a', step 1: it hits an obstacle"));
   EXPECT_THAT(fault(lone("nn")), HasSubstr("step 1: it hits an obstacle or leaves the bounds"));
   EXPECT_THAT(fault(lone("nweees."), {{"F found", "F found\nalways: not docked"}}),
-              HasSubstr("time 2: `always` is broken: '!docked' does not hold: 'docked' is true at time 2 for a"));
+              HasSubstr("time 2: `always` is broken: '!docked' does not hold: at time 2, 'docked' is true for a"));
   const Edits pair{{"predicates:", "  b: {type: rook, start: [1.5, 2.5]}\npredicates:"}};
   EXPECT_THAT(fault(plan_of({{"a", 1.5, 1.5, ".n"}, {"b", 1.5, 2.5, ".s"}}), pair),
               HasSubstr("step 1: robots 'a' and 'b'"));

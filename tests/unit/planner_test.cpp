@@ -113,7 +113,7 @@ TEST(Planner, ProvesWhatItCallsInfeasible) {
   EXPECT_THAT(reason({{"F found", "(!docked U known) & (!known U docked) & G !(known & docked)"}}),
               HasSubstr("contradicts"));
   EXPECT_THAT(reason({{"F found", "docked U found"}}), HasSubstr("broken at the start"));
-  EXPECT_THAT(reason({{"F found", "F found\nalways: docked"}}), HasSubstr("'docked' is false at time 0"));
+  EXPECT_THAT(reason({{"F found", "F found\nalways: docked"}}), HasSubstr("at time 0, 'docked' is false"));
 }
 
 TEST(Planner, SaysWhatStoodInTheWayWhenTheBudgetRunsOut) {

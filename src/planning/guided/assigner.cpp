@@ -16,6 +16,14 @@ bool may_overlap(const Site& a, const Site& b) {
   return region.covers(disc.centre) || distance(region.region->nearest_on_edge(disc.centre), disc.centre) < disc.reach;
 }
 
+/// The information that is sure to localise the atom's landmark.
+Need need_for(const Atom& atom, const Symmetric& floor) {
+  // The variance v, in every direction, for which det(v I + floor) is the limit.
+  const double half = floor.trace() / 2;
+  const double variance = std::sqrt(square(half) - floor.determinant() + 1 / atom.information) - half;
+  return {atom.landmark, (1 + 1e-9) / variance, half > 0};
+}
+
 }  // namespace
 
 double Assigner::assign(const Outlook& outlook, std::span<const Term> guards, Term survival, Stage& stage) {
@@ -217,7 +225,7 @@ double Assigner::write_duty(const Atom& atom, Stage& stage) {
     const Estimator::Trip trip = estimator_.to_view(robot, outlook_->robots[robot].at, atom.landmark);
     errand = stage.errands.insert(errand, {robot, {}, {}, {}, trip.distance, trip.destination, false});
   }
-  errand->duties.push_back({atom.landmark, std::sqrt(atom.information) * (1 + 1e-9), false});
+  errand->duties.push_back(need_for(atom, task_.problem.landmarks[atom.landmark].floor));
   return price;
 }
 

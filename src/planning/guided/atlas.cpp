@@ -9,7 +9,6 @@ namespace {
 // Rings round a landmark, as shares of `within`. The last is outside, where only a small threshold can be met.
 constexpr std::array kRings{0.0, 0.25, 0.5, 0.7, 0.85, 0.93, 0.98, 1.2};
 constexpr int kRegionTiers = 2;
-constexpr double kCornerMargin = 0.1;  // Of the shortest step.
 constexpr std::size_t kMostBytes = std::size_t{96} << 20U;
 
 void add_ring(Vec2 centre, double radius, int count, double phase, std::vector<Vec2>& points) {
@@ -41,26 +40,7 @@ double region_inset(const Polygon& outline, double step) {
   return std::min(step / 2, 1.5 * signed_area(outline.vertices()) / outline.perimeter());
 }
 
-std::uint64_t identity(const Roadmap& roadmap) { return std::bit_cast<std::uintptr_t>(&roadmap); }
-
 }  // namespace
-
-Atlas::Atlas(const Task& task, Budget& budget) : task_(task), budget_(budget) {
-  for (const RobotType& type : task.problem.types) {
-    budget.spend(type.dynamics->controls().size());
-    steerings_.emplace_back(task.problem, type);
-  }
-}
-
-Atlas::RoadmapPtr Atlas::roadmap(Index robot, const Area& allowed) {
-  RoadmapPtr& roadmap = roadmaps_[hash_of(task_.problem.robots[robot].type, allowed.hash())];
-  if (!roadmap) {
-    const double margin = kCornerMargin * steering(robot).shortest_step();
-    roadmap = Roadmap::make({&task_.problem.workspace, task_.problem.type_of(robot).radius, allowed, margin}, detail_,
-                            budget_);
-  }
-  return roadmap;
-}
 
 Index Atlas::tightest_site(const Errand& errand) const {
   return *std::min_element(errand.sites.begin(), errand.sites.end(),
@@ -132,7 +112,7 @@ Approach Atlas::approach(const RoadmapPtr& roadmap, const Errand& errand, Vec2 f
   for (int i = 0; i < count; ++i) {
     const int index = outermost && disc ? (i + 4) % count : i;
     std::shared_ptr<Geodesic>& geodesic = geodesics_[hash_of(key, index)];
-    if (!geodesic) geodesic = std::make_shared<Geodesic>(roadmap, tier(*roadmap, errand, index));
+    if (!geodesic) geodesic = charts_.geodesic(roadmap, tier(*roadmap, errand, index));
     const Geodesic::Lead lead = geodesic->enter(from);
     if (!lead.found()) continue;
     if (disc) return {geodesic, lead, std::abs(1 - kRings[index]) * site->within};
@@ -166,7 +146,7 @@ Approach Atlas::approach_view(const RoadmapPtr& roadmap, Index robot, Index land
     for (const Viewpoint& view : views) {
       if (roadmap->space().allowed.covers(view.pose.at)) points.push_back(view.pose.at);
     }
-    geodesic = std::make_shared<Geodesic>(roadmap, std::move(points));
+    geodesic = charts_.geodesic(roadmap, std::move(points));
   }
   return {geodesic, geodesic->enter(from), 0};
 }
@@ -220,14 +200,11 @@ void Atlas::refine() {
 }
 
 void Atlas::trim() {
-  std::size_t bytes = 0;
-  for (const auto& entry : roadmaps_) bytes += entry.second ? entry.second->bytes() : 0;
-  for (const auto& entry : geodesics_) bytes += entry.second ? entry.second->bytes() : 0;
-  if (bytes > kMostBytes) forget();
+  if (charts_.bytes() > kMostBytes) forget();
 }
 
 void Atlas::forget() {
-  roadmaps_.clear();
+  charts_.forget();
   geodesics_.clear();
   viewpoints_.clear();
 }

@@ -5,9 +5,8 @@
 #include <unordered_map>
 #include <vector>
 
-#include "geometry/geodesic.hpp"
+#include "planning/guided/charts.hpp"
 #include "planning/guided/errand.hpp"
-#include "planning/guided/steering.hpp"
 #include "planning/task.hpp"
 
 namespace semplan {
@@ -27,15 +26,15 @@ struct Approach {
   [[nodiscard]] Vec2 destination() const { return geodesic->destination(lead.waypoint); }
 };
 
-/// The geometry that guidance needs, each piece worked out once: roadmaps, geodesics to sites, and viewpoints.
+/// Where a task's errands can be done, each worked out once: the ways to sites, and viewpoints.
 class Atlas {
  public:
   using RoadmapPtr = std::shared_ptr<Roadmap>;
 
-  Atlas(const Task& task, Budget& budget);
+  Atlas(const Task& task, Charts& charts, Budget& budget) : task_(task), charts_(charts), budget_(budget) {}
 
-  [[nodiscard]] const Steering& steering(Index robot) const { return steerings_[task_.problem.robots[robot].type]; }
-  RoadmapPtr roadmap(Index robot, const Area& allowed);
+  [[nodiscard]] const Steering& steering(Index robot) const { return charts_.steering(robot); }
+  RoadmapPtr roadmap(Index robot, const Area& allowed) { return charts_.roadmap(robot, allowed, detail_); }
 
   /// The shortest way to the errand's sites, to as near the middle of them as the robot can get.
   /// With `outermost`, to their rim first, which may be on the near side of a wall.
@@ -64,10 +63,9 @@ class Atlas {
   void forget();
 
   const Task& task_;
+  Charts& charts_;
   Budget& budget_;
-  std::vector<Steering> steerings_;
   int detail_ = 0;
-  std::unordered_map<std::uint64_t, RoadmapPtr> roadmaps_;
   std::unordered_map<std::uint64_t, std::shared_ptr<Geodesic>> geodesics_;
   std::unordered_map<std::uint64_t, std::vector<Viewpoint>> viewpoints_;
 };

@@ -8,6 +8,7 @@ namespace semplan {
 namespace {
 
 constexpr double kAimingError = 0.25;  // The share of the room round a spot that is set aside for missing it.
+constexpr double kLeastShareAboveFloor = 0.05;
 constexpr int kSpotsRoundTheMiddle = 8;
 
 }  // namespace
@@ -37,7 +38,9 @@ std::vector<Need> Finale::needs() const {
     const double offset = distance(approach_.destination(), site.centre);
     if (site.region != nullptr || offset >= site.within) continue;
     const double sigma = sufficient_sigma(std::lerp(offset, site.within, kAimingError), site.within, site.threshold);
-    needs.push_back({site.landmark, std::max(shop_.tactics.thoroughness, 1.0) / square(sigma), true});
+    const double variance =
+        std::max(square(sigma) - site.floor.eigenvalues().greatest, kLeastShareAboveFloor * square(sigma));
+    needs.push_back({site.landmark, std::max(shop_.tactics.thoroughness, 1.0) / variance, true});
   }
   return needs;
 }
@@ -83,7 +86,7 @@ double Finale::leeway(Vec2 spot) const {
     const Site& site = shop_.search.task.sites[index];
     if (site.region != nullptr) continue;
     const double room = std::abs(site.within - distance(spot, site.centre));
-    const double sigma = 1 / std::sqrt(shop_.timetable.eventual(site.landmark).eigenvalues().least);
+    const double sigma = site.sigma(shop_.timetable.eventual(site.landmark));
     const double blur = site.threshold > 0.5 ? 0.7 * sigma / sufficient_sigma(0, 1, site.threshold) : 0;
     leeway = std::min(leeway, std::max(room - blur, kAimingError * room));
   }

@@ -26,13 +26,15 @@ constexpr std::uint64_t kCarefulRouting = 50'000;
 
 class GuidedSampler final : public Sampler {
  public:
-  explicit GuidedSampler(Search& search)
+  GuidedSampler(Search& search, Charts& charts, const Script& hint)
       : Sampler(search),
         tree_(search.tree),
         random_(search.random),
-        atlas_(search.task, search.budget),
+        atlas_(search.task, charts, search.budget),
         router_(search, atlas_, setbacks_),
-        legs_(search, atlas_) {}
+        legs_(search, atlas_) {
+    follow(hint);
+  }
 
   void propose() override {
     if (random_.chance(fruitless_legs_ < kFruitlessLegs ? kLeastUniformShare : kMostUniformShare))
@@ -78,6 +80,17 @@ class GuidedSampler final : public Sampler {
     LegPlanner::Snag snag;
     std::vector<Term> hold;  ///< Guards that changed on the way to a goal, and sent the automaton astray.
   };
+
+  /// Starts the dive with as much of an earlier plan as still works.
+  void follow(const Script& hint) {
+    Index node = 0;
+    for (const std::vector<Index>& primitives : hint) {
+      const Index parent = std::exchange(node, tree_.extend(node, primitives));
+      if (node == kNone) return;
+      if (search().automaton.accepting(tree_[node].state)) return finish_dive(node);
+      if (tree_[node].state != tree_[parent].state || &primitives == &hint.back()) dive_.push_back(node);
+    }
+  }
 
   bool find_route(Index node, const Lessons& lessons) {
     if (!route_.empty() && router_.refresh(node, route_)) return true;
@@ -171,10 +184,10 @@ class GuidedSampler final : public Sampler {
   }
 
   void learn_from_turn(Index before, Index after, const Stage& stage, Lessons& lessons) {
-    if (!lessons.failures && !polishing()) return;
+    if (lessons.failures == 0 || polishing()) return;
     for (const Term guard : search().automaton.reads(tree_[before].state)) {
       const bool held = tree_.guard_holds(before, guard);
-      if (guard == stage.trigger || held == tree_.guard_holds(after, guard) || polishing()) continue;
+      if (guard == stage.trigger || held == tree_.guard_holds(after, guard)) continue;
       add_once(lessons.hold, held ? guard : search().task.terms.negation(guard));
     }
   }
@@ -314,6 +327,8 @@ class GuidedSampler final : public Sampler {
 
 }  // namespace
 
-std::unique_ptr<Sampler> make_guided_sampler(Search& search) { return std::make_unique<GuidedSampler>(search); }
+std::unique_ptr<Sampler> make_guided_sampler(Search& search, Charts& charts, const Script& hint) {
+  return std::make_unique<GuidedSampler>(search, charts, hint);
+}
 
 }  // namespace semplan

@@ -29,7 +29,7 @@ bool LegPlanner::plan(Index node, std::span<const Stage> route, Term guard, cons
   shop_.robots_planned = 0;
   survey_.begin_leg();
   timed_.clear();
-  last_leg_ = shop_.search.automaton.accepting(route[0].to);
+  last_leg_ = shop_.search.automaton.accepting(route[0].to) && !shop_.search.problem.goes_on;
   errand_of_.assign(robots, nullptr);
   next_of_.assign(robots, nullptr);
   for (std::size_t stage = route.size(); stage-- > 0;) {

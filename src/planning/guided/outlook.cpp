@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <bit>
-
 #include "support/text.hpp"
 
 namespace semplan {
@@ -54,7 +52,7 @@ Estimator::Trip Estimator::trip(Index robot, Vec2 from, std::uint64_t target, co
     roadmap =
         atlas_.roadmap(robot, rulebook_.for_robot(robot, search_.tree.poses(node_)[robot].at, Caution::Worst).allowed);
   }
-  const std::uint64_t key = hash_of(std::bit_cast<std::uintptr_t>(roadmap.get()), hash_point(from), target);
+  const std::uint64_t key = hash_of(identity(*roadmap), hash_point(from), target);
   if (const Trip* known = trips_.find(key)) return *known;
   Approach approach = find(roadmap);
   double doubt = 0;

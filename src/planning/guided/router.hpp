@@ -40,7 +40,7 @@ class Router {
     Outlook outlook;  ///< Filled in when the stop is expanded.
   };
 
-  void expand(Index stop, std::size_t depth);
+  void expand(Index index, std::size_t depth);
   double propose(const Outlook& outlook, State state, Term trigger, Stage& stage);
   State foresee(const Outlook& before, const Stage& stage);
   void apply(const Stage& stage, Outlook& outlook) const;

@@ -109,7 +109,7 @@ Area Rulebook::project(const Site& site, bool inside, Projection& projection) {
 double Rulebook::radius_of(const Site& site, bool inside, Caution caution) {
   if (inside && caution == Caution::Best) return site.within;
   if (!inside && caution == Caution::Worst && site.threshold >= 0.5) return site.within;
-  const double sigma = round_up(1 / std::sqrt(search_.tree.information(node_, site.landmark).eigenvalues().least));
+  const double sigma = round_up(site.sigma(search_.tree.information(node_, site.landmark)));
   if (!inside && caution == Caution::Worst) return std::min(disc_reach(sigma, site.within, site.threshold), site.reach);
   const std::uint64_t key = hash_of(bits_of(sigma), bits_of(site.within), bits_of(site.threshold));
   const double* known = reaches_.find(key);

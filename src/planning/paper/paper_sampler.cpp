@@ -20,13 +20,11 @@ constexpr std::size_t kMostRemembered = 500'000;
 
 Polygon confidence_ellipse(const Landmark& landmark) {
   const double scale = std::sqrt(-2 * std::log(1 - kConfidence));
-  const auto [least, greatest] = landmark.covariance.eigenvalues();
-  const Vec2 major = landmark.covariance.major_axis();
+  const auto [major, minor] = Gaussian{landmark.mean, landmark.covariance}.axes();
   std::vector<Vec2> ring;
   for (int i = 0; i < kEllipseSides; ++i) {
     const Vec2 on_circle = scale * direction(2 * kPi * i / kEllipseSides);
-    ring.push_back(landmark.mean + on_circle.x * std::sqrt(greatest) * major +
-                   on_circle.y * std::sqrt(least) * left_of(major));
+    ring.push_back(landmark.mean + on_circle.x * major + on_circle.y * minor);
   }
   return Polygon(std::move(ring));
 }
@@ -141,7 +139,7 @@ class PaperSampler final : public Sampler {
     }
     for (Index robot = 0; robot < targets.size() && !unwatched.empty(); ++robot) {
       if (symbol.site[robot] != kNone || !task.senses(robot)) continue;
-      const Site landmark{nullptr, unwatched.back(), search().problem.landmarks[unwatched.back()].mean, 0, 0, 0};
+      const Site landmark{nullptr, unwatched.back(), search().problem.landmarks[unwatched.back()].mean, 0, 0, 0, {}};
       targets[robot] = target_at(robot, landmark, symbol.guard);
       unwatched.pop_back();
     }

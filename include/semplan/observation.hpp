@@ -1,0 +1,50 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace semplan {
+
+/// Numbers for each robot, by its name.
+using ByRobot = std::map<std::string, std::vector<double>>;
+
+/// One sensor's sighting of one object, from the pose that is reported with it.
+struct Detection {
+  std::string robot;
+  std::size_t sensor = 0;  ///< Its place in the robot type's list.
+  /// By the sensor's type: a position in the world's frame; {range}; or {range, bearing from the heading}.
+  std::vector<double> reading;
+  std::vector<double> covariance;        ///< Of the reading, row by row. If empty, the mission's noise is used.
+  std::string landmark;                  ///< Which object it is, if the sensor can tell.
+  std::string label;                     ///< The class that was reported, if any.
+  std::map<std::string, double> scores;  ///< Or a score for each class. They need not add up to 1.
+};
+
+/// What is believed of one landmark.
+struct LandmarkBelief {
+  std::string name;
+  std::vector<double> mean;
+  std::vector<double> covariance;         ///< Row by row.
+  std::map<std::string, double> classes;  ///< The classes that are left out share what remains of 1.
+  double radius = 0;
+};
+
+/// A polygon's corners.
+using Outline = std::vector<std::array<double, 2>>;
+
+/// What the robots found out in one time step.
+struct Observation {
+  ByRobot poses;  ///< [x, y, yaw] for every robot that is not lost.
+  /// All that the sensors saw. A landmark in view that has no detection counts as not being there.
+  std::vector<Detection> detections;
+  /// In place of detections, the whole map from your own SLAM system. It stands until you give another.
+  std::optional<std::vector<LandmarkBelief>> belief;
+  std::vector<Outline> obstacles;  ///< Walls that the mission's map lacks. Each need be reported only once.
+  std::vector<std::string> lost;   ///< Robots that are out of the mission from now on.
+};
+
+}  // namespace semplan

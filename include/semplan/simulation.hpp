@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "semplan/executive.hpp"
+
+namespace semplan {
+
+struct SimulationOptions {
+  ExecutiveOptions executive;         ///< Its seed also draws the world and the noise.
+  std::uint64_t max_steps = 100'000;  ///< A run that is still going then counts as given up.
+
+  /// Called before each step with its number. Return false to end the run there.
+  std::function<bool(std::size_t)> on_step;
+};
+
+struct TrueLandmark {
+  std::string name;
+  std::vector<double> position;
+  std::string kind;  ///< Its class; empty if the mission has none.
+};
+
+/// A goal of the form "near, with probability p" that a robot was believed to meet.
+struct Claim {
+  std::size_t step = 0;
+  std::string predicate;
+  std::string robot;
+  double promised = 0;  ///< The predicate's p.
+  bool was_true = false;
+};
+
+/// What really happened in one simulation.
+struct RunRecord {
+  Phase status = Phase::gave_up;  ///< One of the final phases.
+  std::string reason;             ///< The executive's, unless it is accomplished.
+  std::string diagnosis;          ///< What in the truth explains a failure, if anything does.
+  std::size_t horizon = 0;
+  double cost = 0;
+  double distance = 0;
+  std::size_t violations = 0;
+  double seconds = 0;  ///< Of computing.
+  std::vector<Track> tracks;
+  std::vector<Replan> replans;
+  std::vector<Achievement> achievements;
+  std::vector<Claim> claims;
+  std::vector<TrueLandmark> true_landmarks;
+  std::vector<Outline> true_obstacles;    ///< Those that the mission's map lacks.
+  std::vector<LandmarkBelief> landmarks;  ///< The final belief.
+};
+
+/// Drives an Executive in the mission's truth, or in a world drawn from its prior.
+RunRecord simulate(const Mission& mission, const SimulationOptions& options = {});
+
+/// The text of a run file.
+std::string to_json(const RunRecord& run);
+
+}  // namespace semplan

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <vector>
+
+#include "belief/reading.hpp"
+
+namespace semplan {
+
+/// A landmark's place, fused from readings, with a covariance that can be trusted.
+///
+/// A Kalman filter is right only while readings are nearly linear over the belief; a range from close by, or to a
+/// vague landmark, leaves a ring or two blobs instead. Such readings are kept, and their posterior is integrated.
+struct Estimate {
+  Gaussian base;                 ///< All but the pending readings.
+  std::vector<Reading> pending;  ///< A bounded number.
+  Gaussian now;                  ///< The moments of the whole posterior.
+
+  static Estimate from_prior(const Gaussian& prior) { return {prior, {}, prior}; }
+  static Estimate from_nothing(const Reading& first);
+  void add(const Reading& reading);
+};
+
+/// How well a reading agrees with a belief.
+struct Fit {
+  double surprise = 0;  ///< The squared innovation, in standard deviations.
+  double density = 0;   ///< Per square metre.
+};
+
+Fit fit(const Gaussian& belief, const Reading& reading);
+
+}  // namespace semplan

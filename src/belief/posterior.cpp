@@ -1,0 +1,88 @@
+#include "belief/posterior.hpp"
+
+#include <vector>
+
+namespace semplan {
+namespace {
+
+constexpr double kHalfWidth = 6;  // Of the grid, in the prior's standard deviations.
+constexpr int kFirstCells = 6;    // Along each side.
+constexpr int kMostLevels = 24;
+constexpr std::size_t kMostCells = 4000;
+constexpr double kEnoughCells = 40;  // That carry real weight.
+constexpr double kNegligible = 12;   // A cell this much less likely than the best, in nats, is dropped.
+constexpr double kTails = 3;         // Standard deviations beyond which the noise is taken to fall off more slowly.
+
+double robust_cost(double surprise) {
+  return surprise < square(kTails) ? surprise / 2 : kTails * (std::sqrt(surprise) - kTails / 2);
+}
+
+/// The negative log-likelihood at a point. `blur` is added to the noise, so that no peak hides between cells.
+double cost_at(Vec2 point, std::span<const Reading> readings, const Symmetric& blur) {
+  double cost = 0;
+  double volume = 1;  // Logarithms are slow, so the normalising factors are multiplied up first.
+  for (const Reading& reading : readings) {
+    const Vec2 offset = point - reading.from;
+    const double length = std::max(norm(offset), kTouch);
+    const Vec2 way = (1 / length) * offset;
+    if (reading.kind == Reading::Kind::Position) {
+      const Symmetric noise = reading.position_noise(length) + blur;
+      cost += robust_cost(noise.inverse().along(reading.value - point));
+      volume *= noise.determinant();
+    } else {
+      const double variance = reading.variance_at(length) + blur.along(way);
+      cost += robust_cost(square(reading.value.x - length) / variance);
+      volume *= variance;
+    }
+    if (reading.kind == Reading::Kind::RangeBearing) {
+      const double variance =
+          square(reading.bearing_sigma) / reading.count + std::min(blur.along(left_of(way)) / square(length), kPi);
+      cost += robust_cost(square(wrap_angle(reading.value.y - angle_of(offset))) / variance);
+      volume *= variance;
+    }
+    if (volume < 1e-100 || volume > 1e100) cost += std::log(std::exchange(volume, 1)) / 2;
+  }
+  return cost + std::log(volume) / 2;
+}
+
+}  // namespace
+
+// The grid lies along the prior's axes. Each level drops the cells that carry nothing, and quarters the rest.
+Gaussian integrate_posterior(const Gaussian& prior, std::span<const Reading> readings) {
+  const std::pair<Vec2, Vec2> axes = prior.axes();
+  const auto place = [&](Vec2 cell) { return prior.mean + cell.x * axes.first + cell.y * axes.second; };
+  double side = 2 * kHalfWidth / kFirstCells;
+  std::vector<Vec2> cells;
+  for (int row = 0; row < kFirstCells; ++row) {
+    for (int column = 0; column < kFirstCells; ++column)
+      cells.push_back(side * Vec2{column + 0.5, row + 0.5} - Vec2{kHalfWidth, kHalfWidth});
+  }
+  std::vector<double> costs;
+  for (int level = 1;; ++level, side /= 2) {
+    const Symmetric in_a_cell = (square(side) / 12) * prior.covariance;
+    costs.clear();
+    for (const Vec2 cell : cells) {
+      costs.push_back(norm2(cell) / 2 +
+                      cost_at(place(cell), readings, static_cast<double>(readings.size()) * in_a_cell));
+    }
+    const double least = *std::min_element(costs.begin(), costs.end());
+    Moments moments;
+    double squares = 0;
+    std::vector<Vec2> finer;
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      if (costs[i] > least + kNegligible) continue;
+      const double weight = std::exp(least - costs[i]);
+      moments.add(place(cells[i]), weight);
+      squares += square(weight);
+      for (const Vec2 corner : {Vec2{1, 1}, {1, -1}, {-1, 1}, {-1, -1}})
+        finer.push_back(cells[i] + (side / 4) * corner);
+    }
+    if (level == kMostLevels || finer.size() > kMostCells || square(moments.mass()) >= kEnoughCells * squares) {
+      const Gaussian result = moments.gaussian();
+      return {result.mean, result.covariance + in_a_cell};
+    }
+    cells = std::move(finer);
+  }
+}
+
+}  // namespace semplan

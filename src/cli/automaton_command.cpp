@@ -1,0 +1,56 @@
+#include <fmt/core.h>
+
+#include <map>
+
+#include "cli/commands.hpp"
+#include "cli/terminal.hpp"
+#include "logic/parser.hpp"
+#include "logic/trace.hpp"
+#include "support/text.hpp"
+
+namespace semplan::cli {
+namespace {
+
+/// Reads "a,b;;c": the names that are true at each time.
+std::vector<std::vector<std::string>> read_trace(std::string_view text) {
+  std::vector<std::vector<std::string>> labels(1);
+  bool quoted = false;
+  for (std::size_t start = 0, i = 0; i <= text.size(); ++i) {
+    const char c = i < text.size() ? text[i] : ';';
+    if (c == '"' && (i == 0 || text[i - 1] != '\\')) quoted = !quoted;
+    if ((quoted && i < text.size()) || (c != ',' && c != ';')) continue;
+    const std::string_view name = trim(text.substr(start, i - start));
+    if (!name.empty()) labels.back().push_back(name[0] == '"' ? parse_formula(name).name : std::string(name));
+    if (c == ';' && i < text.size()) labels.emplace_back();
+    start = i + 1;
+  }
+  return labels;
+}
+
+}  // namespace
+
+int automaton_command(const std::string& formula, AutomatonFormat format) {
+  print_result(write_automaton(parse_formula(formula), format));
+  return kDone;
+}
+
+int trace_command(const std::string& formula, const std::string& trace) {
+  const Formula parsed = parse_formula(formula);
+  const std::vector<std::string> names = names_in(parsed);
+  const auto labels = read_trace(trace);
+  std::map<std::string, Truths> truths;
+  for (const std::string& name : names) truths[name].resize(labels.size());
+  for (std::size_t time = 0; time < labels.size(); ++time) {
+    for (const std::string& name : labels[time]) {
+      const auto [entry, foreign] = truths.try_emplace(name, labels.size(), 0);
+      if (foreign)
+        fmt::print(stderr, "warning: {} in the trace is not in the formula; {}\n", quote(name), suggest(name, names));
+      entry->second[time] = 1;
+    }
+  }
+  const bool accepted = evaluate(parsed, labels.size(), [&](const std::string& name) { return truths[name]; })[0] != 0;
+  print_result(accepted ? "accepted\n" : "rejected\n");
+  return accepted ? kDone : kRefused;
+}
+
+}  // namespace semplan::cli

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "mission/problem.hpp"
+
+namespace semplan {
+
+/// A grid over the workspace that tells which parts the sensors have searched.
+class Coverage {
+ public:
+  struct Frontier {
+    Index cell = kNone;
+    double share = 0;  ///< Of all that is unexplored, the part that can be seen from there.
+    double distance = 0;
+    bool connected = true;  ///< The grid shows a way to it.
+  };
+
+  explicit Coverage(const Problem& problem);
+
+  void look_from(std::span<const Pose> poses);
+  /// Counts one look at the cell.
+  void look_at(Index cell) { looks[cell] += is_explored(cell) ? 0 : 1; }
+  [[nodiscard]] bool is_explored(Index cell) const { return looks[cell] >= looks_needed_; }
+  [[nodiscard]] Vec2 centre(Index cell) const;
+
+  /// The unexplored cell that shows the robot the most for the trip, shunning what team-mates are going to see.
+  std::optional<Frontier> best_frontier(Index robot, std::span<const Vec2> spoken_for);
+  /// No robot can get to see the cell. Gives up on those round it, or on the whole room if it is cut off.
+  void write_off(const Frontier& frontier);
+  [[nodiscard]] bool has_written_off() const { return contains(looks, kWrittenOff); }
+  /// Call when what is allowed has changed.
+  void reopen() { std::replace(looks.begin(), looks.end(), kWrittenOff, std::uint8_t{0}); }
+  void forget_walls() { passages_.clear(); }
+
+  std::vector<std::uint8_t> looks;
+
+ private:
+  static constexpr std::uint8_t kWrittenOff = 255;
+
+  template <class Visit>
+  void for_each_near(Vec2 at, double radius, const Visit& visit) const;
+  void survey_passages();
+  /// Steps through free cells from the nearest of these; kNone where there is no way.
+  [[nodiscard]] std::vector<Index> spread_from(std::vector<Index> cells) const;
+  [[nodiscard]] bool is_open(Index cell) const;
+
+  const Problem& problem_;
+  double side_ = 1;
+  int columns_ = 0;
+  int rows_ = 0;
+  std::uint8_t looks_needed_ = 1;
+  std::vector<std::uint8_t> passages_;
+};
+
+}  // namespace semplan

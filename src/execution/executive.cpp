@@ -1,0 +1,24 @@
+#include "semplan/executive.hpp"
+
+#include <array>
+
+#include "execution/pilot.hpp"
+
+namespace semplan {
+
+std::string_view to_string(Phase phase) {
+  constexpr std::array kNames{"following", "exploring", "holding", "accomplished", "violated", "gave_up"};
+  return kNames.at(static_cast<std::size_t>(phase));
+}
+
+Executive::Executive(const Mission& mission, const ExecutiveOptions& options)
+    : pilot_(std::make_unique<Pilot>(mission, options)) {}
+Executive::Executive(Executive&& other) noexcept = default;
+Executive& Executive::operator=(Executive&& other) noexcept = default;
+Executive::~Executive() = default;
+
+Decision Executive::step(const Observation& observation) { return pilot_->step(observation); }
+std::vector<LandmarkBelief> Executive::belief() const { return pilot_->belief(); }
+Plan Executive::plan() const { return pilot_->plan(); }
+
+}  // namespace semplan

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "execution/coverage.hpp"
+#include "execution/curiosity.hpp"
+#include "execution/replanner.hpp"
+#include "mapping/mapper.hpp"
+
+namespace semplan {
+
+/// Finds something to learn while the task has no plan. As in the paper, it puts an imaginary landmark at a frontier
+/// for each robot, and plans to reduce its uncertainty. A real landmark whose class is in doubt serves in the same way.
+class Explorer {
+ public:
+  /// What one robot is going to look at.
+  struct Lookout {
+    Index robot = 0;
+    Vec2 at;
+    double radius = 0;
+    Coverage::Frontier frontier;  ///< It has no cell if this is an inspection.
+    std::string landmark;
+  };
+
+  struct State {
+    std::vector<Lookout> lookouts;
+    std::map<std::string, int> looks;  ///< The steps spent on inspecting each landmark.
+  };
+
+  Explorer(LiveMission& mission, const Mapper& mapper, Replanner& replanner)
+      : coverage(mission.problem), mission_(mission), mapper_(mapper), replanner_(replanner) {}
+
+  /// Call after each step of an exploration. Returns whether it is time to choose again.
+  bool has_served(const Course& course);
+  /// Nothing if there is nothing left to learn. A course with no purpose if there may be, but it needs more time.
+  std::optional<Course> choose();
+  /// What the robots are going to look at, in the user's words.
+  [[nodiscard]] std::string describe() const;
+
+  Coverage coverage;
+  State state;
+
+ private:
+  Curiosity curiosity();
+  std::vector<Lookout> pick_lookouts();
+  std::optional<Course> plan(std::span<const Lookout> lookouts, bool closely);
+  void write_off(const Lookout& lookout);
+
+  LiveMission& mission_;
+  const Mapper& mapper_;
+  Replanner& replanner_;
+};
+
+}  // namespace semplan

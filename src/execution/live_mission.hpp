@@ -1,0 +1,54 @@
+#pragma once
+
+#include <span>
+#include <unordered_map>
+#include <vector>
+
+#include "execution/monitor.hpp"
+
+namespace semplan {
+
+/// The mission as it stands now: the robots where they are, the belief as it is, and the walls that have been seen.
+/// It is one Problem, changed in place, so that what is worked out from its workspace stays valid.
+class LiveMission {
+ public:
+  /// Room for the means to move, in standard deviations of each landmark.
+  struct Margins {
+    double hazards = 0;  ///< Keeps this much further off.
+    double goals = 0;    ///< Counts a goal as met from this much further off.
+  };
+
+  explicit LiveMission(const Problem& mission);
+
+  /// Robots that overlap a wall or each other, by an error of control or of localisation, start just clear of it.
+  void place_robots(std::span<const Pose> poses);
+  void add_walls(const std::vector<Polygon>& walls);
+  /// The robot becomes an obstacle, and leaves every `any` and every predicate on the whole team.
+  void lose(Index robot);
+  [[nodiscard]] bool is_lost(Index robot) const { return problem.robots[robot].type >= type_count_; }
+
+  /// Returns whether any predicate has a margin.
+  bool set_margins(const Margins& margins);
+  /// One of the monitor's terms, as a formula over the problem's predicates.
+  Formula formula_of(Term term);
+  /// Puts the monitor's terms in an order that does not depend on when they were made, so that a resumed
+  /// executive plans alike.
+  void sort_stably(std::vector<Term>& terms);
+  /// The landmarks that decide a basic predicate.
+  [[nodiscard]] std::vector<Index> landmarks_of(Index predicate) const;
+
+  Problem problem;
+  Monitor monitor;
+
+ private:
+  [[nodiscard]] Vec2 nearest_free_place(Index robot) const;
+  bool widen_hazard(Near& near, double deviations) const;
+  std::uint64_t fingerprint(Term term);
+
+  Index type_count_;  ///< After the mission's types come their lost twins.
+  std::vector<std::pair<Index, double>> determinants_;
+  std::vector<Index> widened_;
+  std::unordered_map<Term, std::uint64_t> fingerprints_;
+};
+
+}  // namespace semplan

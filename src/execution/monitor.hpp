@@ -1,0 +1,77 @@
+#pragma once
+
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "logic/lazy_automaton.hpp"
+#include "mission/history.hpp"
+
+namespace semplan {
+
+/// The basic predicates that the rest of the mission needs to be true, and those that it needs to be false.
+/// One may be in both lists.
+struct Roles {
+  std::vector<Index> wanted;
+  std::vector<Index> feared;
+};
+
+/// Follows the task on the labels that really occur. Its automaton, over the mission's basic predicates, is kept
+/// for the whole mission, and judges plans as well.
+class Monitor {
+ public:
+  using State = LazyAutomaton::State;
+  /// The predicates that were true at one time.
+  using Label = std::vector<std::string>;
+
+  struct Move {
+    State to;     ///< If the label would lose the task, it is skipped.
+    bool broken;  ///< The label breaks the task or `always`.
+  };
+
+  /// The problem must outlive the monitor, and keep its predicates in their places.
+  explicit Monitor(const Problem& problem);
+
+  [[nodiscard]] State state() const { return states_.back(); }
+  bool accepting(State state) { return automaton_.accepting(state); }
+  double goals_left(State state) { return automaton_.goals_left(state); }
+  Move read(State from, History& history, std::size_t time);
+  /// Moves to where read() said that the present leads. Returns the goals that were met.
+  std::vector<Index> advance(State to, History& present);
+  /// Why the present breaks the mission.
+  std::string explain_breach(History& present);
+
+  // These speak of the trace from its next label on.
+  Term remainder() { return automaton_.remainder(state()); }
+  [[nodiscard]] Term always() const { return always_; }
+  /// What the next label must satisfy.
+  Term safety() { return terms_.all({always_, automaton_.survival(state())}); }
+  /// Guards that each take the task a step further.
+  std::vector<Term> triggers() { return automaton_.triggers(state()); }
+  const Roles& roles();
+
+  bool holds(Term guard, History& history, std::size_t time);
+  Terms& terms() { return terms_; }
+
+  /// Labels that lead to the present state. There are no more of them than the automaton has states.
+  [[nodiscard]] const std::vector<Label>& trail() const { return trail_; }
+  void retrace(const std::vector<Label>& trail);
+
+ private:
+  Term translate(const Formula& formula);
+  void move_to(State to, Label label);
+
+  const Problem& problem_;
+  Budget budget_;
+  Terms terms_;
+  std::unordered_map<Index, Term> definitions_;
+  std::vector<Index> letters_;
+  Term always_;
+  LazyAutomaton automaton_;
+  GuardEvaluator evaluator_;
+  std::vector<State> states_;
+  std::vector<Label> trail_;
+  std::optional<Roles> roles_;
+};
+
+}  // namespace semplan

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "execution/explorer.hpp"
+#include "execution/report.hpp"
+#include "execution/review.hpp"
+#include "semplan/executive.hpp"
+
+namespace semplan {
+
+/// The inside of an Executive.
+class Pilot {
+ public:
+  /// What the pilot itself remembers from step to step.
+  struct State {
+    std::size_t step = 0;
+    Phase phase = Phase::holding;
+    std::string reason;
+    std::size_t violations = 0;
+    std::string first_violation;
+    std::vector<Pose> poses;
+    Course course;
+    std::string no_plan;                   ///< Why the last search for the task failed.
+    std::optional<std::uint64_t> refused;  ///< The signature of the belief on which it did.
+    bool refused_thoroughly = false;
+    std::string retry;  ///< The reason for a replan that is still owed.
+    int missed_deadlines = 0;
+    int fruitless_plans = 0;  ///< In a row, that ran out with nothing learnt.
+  };
+
+  /// All that a checkpoint holds.
+  struct Snapshot {
+    ExecutiveOptions options;
+    State pilot;
+    Mapper::State mapper;
+    Explorer::State explorer;
+    std::vector<std::uint8_t> coverage;
+    std::vector<Monitor::Label> trail;
+    std::vector<std::vector<Vec2>> walls;
+    std::vector<Index> lost;
+  };
+
+  Pilot(const Mission& mission, const ExecutiveOptions& options);
+
+  Decision step(const Observation& observation);
+  [[nodiscard]] std::vector<LandmarkBelief> belief() const;
+  [[nodiscard]] Plan plan() const;
+
+  [[nodiscard]] const Mission& mission() const { return mission_; }
+  [[nodiscard]] Snapshot snapshot() const;
+  /// For a new pilot of the same mission.
+  void restore(Snapshot snapshot);
+
+ private:
+  [[nodiscard]] bool finished() const { return state_.phase >= Phase::accomplished; }
+  News learn(const Report& report);
+  void judge(News& news, Decision& decision);
+  void look_where_missing_landmarks_may_be();
+  void steer(const News& news, Decision& decision);
+  std::optional<Trouble> reconsider();
+  bool replan(const Trouble& trouble, Replanner::Effort effort, Decision& decision);
+  void improvise(Decision& decision);
+  std::optional<Course> advance();
+  void escape(const News& news);
+  void follow(Course course, Phase phase, std::string reason = {});
+  void finish(Phase phase, const std::string& reason);
+  ByRobot next_controls();
+  [[nodiscard]] History present();
+
+  Mission mission_;
+  ExecutiveOptions options_;
+  LiveMission live_;
+  Mapper mapper_;
+  Replanner replanner_;
+  Explorer explorer_;
+  std::vector<Landmark> belief_;
+  State state_;
+};
+
+}  // namespace semplan

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "execution/course.hpp"
+#include "planning/planner.hpp"
+
+namespace semplan {
+
+/// Runs the searches of one step within its deadline, and keeps their geometry for the next. Each search is bounded
+/// by iterations and work, so that the deadline decides nothing unless it is missed.
+class Replanner {
+ public:
+  enum class Effort : std::uint8_t { Quick, Thorough };
+
+  struct Attempt {
+    std::optional<Course> course;
+    std::string reason;  ///< Why there is none.
+  };
+
+  explicit Replanner(LiveMission& mission) : mission_(mission), charts_(mission.problem, charting_) {}
+
+  /// Starts the clock. The seed is for all the searches of this step.
+  void begin_step(double deadline, std::uint64_t seed);
+  /// Call when the workspace has changed.
+  void forget_geometry() { charts_.forget(); }
+  [[nodiscard]] bool out_of_time() const { return out_of_time_; }
+  [[nodiscard]] const Steering& steering(Index robot) const { return charts_.steering(robot); }
+
+  /// The rest of the task: with margins from hazards if it can, and beginning with `sound` if that pays.
+  Attempt plan_task(const Script& sound, Effort effort, bool first_plan);
+  /// Some other formula, keeping `guard` true on the way.
+  Attempt plan_errand(Course::Purpose purpose, Formula task, Term guard, bool cautious);
+
+ private:
+  Attempt search(Course::Purpose purpose, Sequel sequel, Effort effort, bool cautious);
+
+  LiveMission& mission_;
+  Budget clock_;
+  Budget charting_;  ///< Apart from the searches' budgets, so that what is cached changes no plan.
+  Charts charts_;
+  double deadline_ = 0;
+  std::uint64_t seed_ = 0;
+  bool out_of_time_ = false;
+};
+
+}  // namespace semplan

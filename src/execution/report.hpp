@@ -1,0 +1,24 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "execution/live_mission.hpp"
+#include "mapping/hypothesis.hpp"
+#include "semplan/observation.hpp"
+
+namespace semplan {
+
+/// An observation that has been checked against the mission.
+struct Report {
+  std::vector<Pose> poses;
+  std::vector<Sighting> sightings;
+  std::optional<std::vector<Landmark>> belief;
+  std::vector<Polygon> walls;  ///< Those that were not known.
+  std::vector<Index> lost;     ///< Those that were not lost before.
+};
+
+/// A lost robot keeps its pose from `previous`. Throws InputError with the place and the cause.
+Report read_report(const LiveMission& mission, const Observation& observation, const std::vector<Pose>& previous);
+
+}  // namespace semplan

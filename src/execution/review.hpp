@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "execution/course.hpp"
+
+namespace semplan {
+
+/// A cause to plan the task anew.
+struct Trouble {
+  std::string reason;
+  Script sound;         ///< The steps of the old plan that are still worth taking.
+  bool missed = false;  ///< A goal was due, and was not met.
+};
+
+/// What one observation has changed.
+struct News {
+  bool belief = false;
+  bool walls = false;
+  bool automaton = false;
+  bool broken = false;  ///< The present breaks the mission.
+  Index lost = kNone;
+};
+
+/// Rehearses the rest of the course with the margins that it must keep, and those that it is allowed.
+Rehearsal rehearse_leniently(LiveMission& mission, const Course& course);
+
+/// Whether the robots have strayed, or the rest of the course runs into danger.
+std::optional<Trouble> review_safety(LiveMission& mission, const Course& course, const News& news, double tolerance);
+/// That, and whether the course still does the task.
+std::optional<Trouble> review_task(LiveMission& mission, const Course& course, const News& news, double tolerance);
+
+}  // namespace semplan

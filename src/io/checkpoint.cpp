@@ -1,0 +1,115 @@
+// A checkpoint is the executive's state as JSON, with a checksum. Every field name below is part of format 1.
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "execution/pilot.hpp"
+
+namespace nlohmann {
+
+template <class T>
+struct adl_serializer<std::optional<T>> {
+  static void to_json(json& out, const std::optional<T>& value) { out = value ? json(*value) : json(); }
+  static void from_json(const json& in, std::optional<T>& value) {
+    value = in.is_null() ? std::nullopt : std::optional(in.get<T>());
+  }
+};
+
+}  // namespace nlohmann
+
+namespace semplan {
+
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Vec2, x, y)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Pose, at, yaw)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Symmetric, xx, xy, yy)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Gaussian, mean, covariance)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Reading, kind, from, value, sigma, sigma_per_meter, bearing_sigma, covariance, count)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Estimate, base, pending, now)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Whereabouts::Speck, at, weight, left)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Whereabouts, specks, lead)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Hypothesis, name, radius, estimate, floor, classes, standing, sightings, whereabouts,
+                                   rival, rival_sightings, distinct, echoes)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Mapper::State, hypotheses, names_given, outliers, external)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Coverage::Frontier, cell, share, distance, connected)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Explorer::Lookout, robot, at, radius, frontier, landmark)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Explorer::State, lookouts, looks)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Course, purpose, script, milestones, taken, expected, cautious)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ExecutiveOptions, seed, deadline, drift_tolerance, carry_on)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Pilot::State, step, phase, reason, violations, first_violation, poses, course,
+                                   no_plan, refused, refused_thoroughly, retry, missed_deadlines, fruitless_plans)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Pilot::Snapshot, options, pilot, mapper, explorer, coverage, trail, walls, lost)
+
+namespace {
+
+using nlohmann::json;
+
+std::string text_of(const json& value) { return value.dump(-1, ' ', false, json::error_handler_t::replace); }
+
+/// FNV-1a.
+std::string digest(std::string_view text) {
+  std::uint64_t hash = 0xcbf29ce484222325U;
+  for (const char c : text) hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001b3U;
+  return fmt::format("{:016x}", hash);
+}
+
+/// The parts of a mission that a checkpoint refers to by place or by name.
+json outline_of(const Problem& problem) {
+  json outline{{"classes", problem.classes},
+               {"task", to_text(problem.task)},
+               {"time_step", problem.time_step},
+               {"bounds", problem.workspace.bounds().size}};
+  for (const Landmark& landmark : problem.landmarks) outline["landmarks"].push_back(landmark.name);
+  for (const Robot& robot : problem.robots) {
+    const RobotType& type = problem.types[robot.type];
+    outline["robots"].push_back({robot.name, type.dynamics->controls().size(), type.sensors.size()});
+  }
+  return json::parse(text_of(outline));
+}
+
+[[noreturn]] void refuse(const std::string& message) { throw InputError("checkpoint: " + message); }
+
+json parse_checkpoint(std::string_view text) {
+  const auto shallow = [](int depth, json::parse_event_t /*event*/, json& /*value*/) {
+    if (depth > 32) refuse("this is not one; give the text that save() returned");
+    return true;
+  };
+  json file = json::parse(text, shallow, false);
+  if (!file.is_object() || !file.contains("state"))
+    refuse("it is cut short, or is not one; give the whole text that save() returned");
+  if (file["format"] != 1) refuse("this release reads format 1 only; upgrade semplan");
+  if (file["checksum"] != digest(text_of(file["state"]))) refuse("it has been damaged or edited; use an intact one");
+  return file;
+}
+
+}  // namespace
+
+std::string Executive::save() const {
+  Pilot::Snapshot snapshot = pilot_->snapshot();
+  // JSON has no infinity.
+  for (double* limit : {&snapshot.options.deadline, &snapshot.options.drift_tolerance})
+    *limit = std::min(*limit, std::numeric_limits<double>::max());
+  const json state = snapshot;
+  return text_of({{"format", 1},
+                  {"mission", outline_of(Problem::of(pilot_->mission()))},
+                  {"checksum", digest(text_of(state))},
+                  {"state", state}}) +
+         "\n";
+}
+
+Executive Executive::resume(const Mission& mission, std::string_view checkpoint) try {
+  json file = parse_checkpoint(checkpoint);
+  const json outline = outline_of(Problem::of(mission));
+  for (const char* part : {"robots", "landmarks", "classes", "task", "time_step", "bounds"}) {
+    if (file["mission"][part] != outline.value(part, json()))
+      refuse(fmt::format("it was saved for a mission that differs in its {}; give that mission", part));
+  }
+  auto snapshot = file["state"].get<Pilot::Snapshot>();
+  Executive executive(mission, snapshot.options);
+  executive.pilot_->restore(std::move(snapshot));
+  return executive;
+} catch (const json::exception& error) {
+  refuse(fmt::format("it is not as save() wrote it ({}); use an intact one", error.what()));
+}
+
+}  // namespace semplan

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstddef>
+#include <initializer_list>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace semplan {
+
+/// Reads a table row by row, as programs and spreadsheets save it: with commas, semicolons or tabs, in UTF-8 or
+/// UTF-16, and with title lines above the header. Whatever does not fit throws InputError with the file, line and
+/// column.
+class Csv {
+ public:
+  /// The header is the first line that has the `required` columns. Case and spaces in their names do not matter.
+  Csv(std::string text, std::string_view name, std::initializer_list<std::string_view> required);
+
+  [[nodiscard]] const std::vector<std::string>& header() const { return header_; }
+  [[nodiscard]] std::optional<std::size_t> column(std::string_view title) const;
+
+  /// Moves to the next row that is not blank. False at the end.
+  bool next();
+  /// Empty if there is no such column.
+  [[nodiscard]] std::string_view text(std::optional<std::size_t> column) const;
+  /// It may have a decimal comma, unless commas part the columns.
+  [[nodiscard]] double number(std::size_t column) const;
+
+  [[noreturn]] void fail(const std::string& message) const;
+  [[noreturn]] void fail(std::size_t column, const std::string& message) const;
+  [[nodiscard]] std::string locate(const std::string& message) const;
+
+ private:
+  bool read_record();
+  std::string read_cell();
+  bool is_header(std::initializer_list<std::string_view> required);
+
+  std::string text_;
+  std::string name_;
+  std::size_t at_ = 0;
+  std::size_t line_ = 1;
+  std::size_t next_line_ = 1;
+  char separator_ = ',';
+  std::vector<std::string> header_;
+  std::vector<std::string> cells_;
+};
+
+}  // namespace semplan

@@ -1,0 +1,118 @@
+#include "io/log_reader.hpp"
+
+#include <fmt/core.h>
+
+#include "io/csv.hpp"
+#include "io/files.hpp"
+#include "mapping/intake.hpp"
+#include "support/text.hpp"
+
+namespace semplan {
+namespace {
+
+using Column = std::optional<std::size_t>;
+
+class LogReader {
+ public:
+  LogReader(const Problem& problem, const std::filesystem::path& file, std::vector<std::string>& warnings)
+      : problem_(problem), csv_(read_file(file), file.string(), {"robot", "x", "y"}) {
+    for (const std::string& kind : problem.classes) scores_.push_back(take_column("score_" + kind));
+    if (!range_ && !(landmark_x_ && landmark_y_))
+      csv_.fail("there are no readings; add the column range, or landmark_x and landmark_y");
+    if (bearing_ && !yaw_) csv_.fail("a bearing counts from the robot's heading; add the column yaw");
+    for (const std::string& title : csv_.header()) {
+      if (!title.empty() && !contains(used_, csv_.column(title)))
+        warnings.push_back(
+            csv_.locate(fmt::format("the column {} is not read; {}", quote(title), suggest(title, titles_))));
+    }
+  }
+
+  void read(const std::function<void(std::span<const Sighting>)>& take) {
+    std::vector<Sighting> moment;
+    std::string time;
+    while (csv_.next()) {
+      if (!moment.empty() && (!time_ || csv_.text(time_) != time)) take(std::exchange(moment, {}));
+      time = csv_.text(time_);
+      moment.push_back(read_row());
+    }
+    take(moment);
+  }
+
+ private:
+  Column take_column(const std::string& title) {
+    titles_.push_back(title);
+    return used_.emplace_back(csv_.column(title));
+  }
+  [[nodiscard]] bool has(Column column) const { return !csv_.text(column).empty(); }
+
+  /// Runs a check that knows nothing of the file, and adds the line to its complaint.
+  template <class Check>
+  auto on_this_line(const Check& check) const {
+    try {
+      return check();
+    } catch (const InputError& error) {
+      csv_.fail(error.what());
+    }
+  }
+
+  Sighting read_row() {
+    Detection detection;
+    detection.robot = csv_.text(robot_);
+    const Index robot = on_this_line([&] { return find_robot(problem_, detection.robot); });
+    const std::array pose{csv_.number(*x_), csv_.number(*y_), has(yaw_) || has(bearing_) ? csv_.number(*yaw_) : 0};
+    const bool ranged = has(range_) || !(landmark_x_ && landmark_y_);
+    detection.reading = {csv_.number(ranged ? *range_ : *landmark_x_)};
+    if (!ranged || has(bearing_)) detection.reading.push_back(csv_.number(ranged ? *bearing_ : *landmark_y_));
+    if (ranged && has(bearing_) && std::abs(detection.reading[1]) > 2 * kPi + 1e-3)
+      csv_.fail(*bearing_, "it is more than a full turn; write radians, not degrees");
+    detection.sensor = find_sensor(
+        robot, !ranged ? Sensor::Kind::Position : (has(bearing_) ? Sensor::Kind::RangeBearing : Sensor::Kind::Range));
+    detection.landmark = csv_.text(landmark_);
+    detection.label = csv_.text(class_);
+    for (std::size_t kind = 0; kind < scores_.size(); ++kind) {
+      if (has(scores_[kind])) detection.scores[problem_.classes[kind]] = csv_.number(*scores_[kind]);
+    }
+    return on_this_line([&] {
+      expect_numbers(pose, 3, "the pose");
+      return to_sighting(problem_, detection, robot, {{pose[0], pose[1]}, pose[2]});
+    });
+  }
+
+  [[nodiscard]] std::size_t find_sensor(Index robot, Sensor::Kind kind) const {
+    const std::vector<Sensor>& sensors = problem_.type_of(robot).sensors;
+    for (std::size_t i = 0; i < sensors.size(); ++i) {
+      if (sensors[i].kind == kind && (!has(sensor_) || csv_.number(*sensor_) == static_cast<double>(i))) return i;
+    }
+    constexpr std::array kTypes{"position", "range", "range_bearing"};
+    csv_.fail(fmt::format("this is a {} reading, and robot {} has no such sensor{}; add one to its type",
+                          kTypes.at(static_cast<std::size_t>(kind)), quote(problem_.robots[robot].name),
+                          has(sensor_) ? " at that place in its list" : ""));
+  }
+
+  const Problem& problem_;
+  Csv csv_;
+  std::vector<std::string> titles_;
+  std::vector<Column> used_;
+  Column time_ = take_column("time");
+  Column robot_ = take_column("robot");
+  Column x_ = take_column("x");
+  Column y_ = take_column("y");
+  Column yaw_ = take_column("yaw");
+  Column sensor_ = take_column("sensor");
+  Column landmark_ = take_column("landmark");
+  Column range_ = take_column("range");
+  Column bearing_ = take_column("bearing");
+  Column landmark_x_ = take_column("landmark_x");
+  Column landmark_y_ = take_column("landmark_y");
+  Column class_ = take_column("class");
+  std::vector<Column> scores_;
+};
+
+}  // namespace
+
+void read_log(const Problem& problem, const std::filesystem::path& file, std::vector<std::string>& warnings,
+              const std::function<void(std::span<const Sighting>)>& take) {
+  LogReader(problem, file, warnings).read(take);
+}
+
+}  // namespace semplan

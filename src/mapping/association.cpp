@@ -1,0 +1,57 @@
+#include "mapping/association.hpp"
+
+#include <tuple>
+
+namespace semplan {
+namespace {
+
+constexpr double kNewObjects = 0.05;     // In the whole workspace, as the odds against a known one.
+constexpr double kLeastFactor = 1e-3;    // Neither the class nor the range alone rules a pair out.
+constexpr double kRangeTolerance = 0.1;  // Of the sensor's range.
+
+/// How much likelier the reported class is from this object than from an unknown one.
+double class_odds(const Sighting& sighting, const Hypothesis& hypothesis) {
+  double known = 0;
+  double unknown = 0;
+  for (std::size_t kind = 0; kind < sighting.evidence.size(); ++kind) {
+    known += sighting.evidence[kind] * hypothesis.classes[kind];
+    unknown += sighting.evidence[kind] / static_cast<double>(sighting.evidence.size());
+  }
+  return unknown > 0 ? std::max(known / unknown, kLeastFactor) : 1;
+}
+
+double chance_in_range(const Gaussian& place, const View& view) {
+  const Vec2 offset = place.mean - view.pose.at;
+  const double sigma = std::sqrt(place.covariance.along(unit(offset))) + kRangeTolerance * view.sensor->range;
+  return std::max(std::erfc((norm(offset) - view.sensor->range) / (sigma * std::numbers::sqrt2)) / 2, kLeastFactor);
+}
+
+}  // namespace
+
+Association associate(std::span<const Sighting* const> sightings, const std::vector<Hypothesis>& hypotheses,
+                      const std::vector<bool>& taken, const View& view, double workspace_area) {
+  std::vector<std::tuple<bool, double, Index, Index>> pairs;
+  for (Index owner = 0; owner < hypotheses.size(); ++owner) {
+    const Hypothesis& hypothesis = hypotheses[owner];
+    const Gaussian place = hypothesis.place();
+    for (Index i = 0; i < sightings.size() && !taken[owner]; ++i) {
+      const Fit agreement = fit(place, sightings[i]->reading);
+      if (!(agreement.surprise <= kGate)) continue;
+      const double odds = agreement.density * chance_in_range(place, view) * class_odds(*sightings[i], hypothesis) *
+                          workspace_area / kNewObjects;
+      if (odds > 1) pairs.emplace_back(hypothesis.standing != Hypothesis::Standing::Confirmed, -odds, i, owner);
+    }
+  }
+  std::sort(pairs.begin(), pairs.end());
+  Association result{std::vector<Index>(sightings.size(), kNone), {}};
+  for (const auto& [unconfirmed, odds, i, owner] : pairs) {
+    if (result.owners[i] != kNone) {
+      add_once(result.runners_up, owner);
+    } else if (!contains(result.owners, owner)) {
+      result.owners[i] = owner;
+    }
+  }
+  return result;
+}
+
+}  // namespace semplan

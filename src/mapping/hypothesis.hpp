@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "belief/estimate.hpp"
+#include "mapping/whereabouts.hpp"
+
+namespace semplan {
+
+/// A detection that has been checked against the mission.
+struct Sighting {
+  Index robot = 0;
+  Index sensor = 0;
+  Reading reading;
+  std::string landmark;          ///< Empty if it has no identity.
+  std::vector<double> evidence;  ///< For each class, the chance of this report; empty if no class was reported.
+};
+
+/// All that the mapper knows of one object.
+struct Hypothesis {
+  enum class Standing : std::uint8_t { Tentative, Confirmed, Dropped };
+
+  std::string name;
+  double radius = 0;
+  Estimate estimate;  ///< Without the floor.
+  Symmetric floor;
+  std::vector<double> classes;
+  Standing standing = Standing::Confirmed;
+  std::uint64_t sightings = 0;
+  Whereabouts whereabouts;
+  std::optional<Estimate> rival;  ///< Made of outliers that agree with each other.
+  std::uint64_t rival_sightings = 0;
+  bool distinct = true;  ///< It is known not to be another hypothesis over again.
+  int echoes = 0;        ///< The times that another took a detection which it could have had.
+
+  /// Leaves out the misses.
+  [[nodiscard]] Gaussian place() const { return {estimate.now.mean, estimate.now.covariance + floor}; }
+  [[nodiscard]] Vec2 where_to_look() const {
+    return whereabouts.belief() ? whereabouts.specks[whereabouts.lead].at : estimate.now.mean;
+  }
+};
+
+}  // namespace semplan

@@ -1,0 +1,223 @@
+#include "mapping/mapper.hpp"
+
+#include <map>
+#include <numeric>
+
+#include "mapping/association.hpp"
+
+namespace semplan {
+namespace {
+
+using Standing = Hypothesis::Standing;
+
+constexpr std::uint64_t kSightingsToConfirm = 2;
+constexpr std::uint64_t kFewestToOverrule = 3;  // Outliers that agree, before they replace a belief.
+constexpr std::uint64_t kMostToOverrule = 30;
+constexpr double kLeastClassProbability = 1e-12;  // So that a class which has been ruled out can come back.
+constexpr double kChanceToDrop = 0.003;
+constexpr int kEchoesToMerge = 4;
+constexpr std::size_t kMostTentative = 256;
+
+void weigh_classes(std::vector<double>& classes, const std::vector<double>& evidence) {
+  const double total = std::inner_product(evidence.begin(), evidence.end(), classes.begin(), 0.0);
+  for (std::size_t kind = 0; kind < evidence.size() && total > 0; ++kind) {
+    if (classes[kind] > 0) classes[kind] = std::max(classes[kind] * evidence[kind] / total, kLeastClassProbability);
+  }
+}
+
+/// The more often it has been seen, the more misses it takes.
+bool is_gone(const Hypothesis& hypothesis) {
+  const auto seen = static_cast<double>(std::min<std::uint64_t>(hypothesis.sightings, 4));
+  return hypothesis.whereabouts.chance() < kChanceToDrop * std::pow(0.1, seen);
+}
+
+}  // namespace
+
+Mapper::Mapper(const Problem& problem)
+    : problem_(problem), priors_(count_of(problem.landmarks)), bias_(problem.bias()) {
+  for (const Landmark& landmark : problem.landmarks) state.hypotheses.push_back(from_landmark(landmark));
+}
+
+Hypothesis Mapper::from_landmark(const Landmark& landmark) const {
+  Hypothesis hypothesis;
+  hypothesis.name = landmark.name;
+  hypothesis.radius = landmark.radius;
+  hypothesis.floor = floor_under(landmark.covariance, bias_);
+  hypothesis.estimate = Estimate::from_prior({landmark.mean, landmark.covariance - hypothesis.floor});
+  hypothesis.classes.assign(problem_.classes.size(), landmark.other_classes);
+  for (const auto& [kind, probability] : landmark.named_classes) hypothesis.classes[kind] = probability;
+  return hypothesis;
+}
+
+void Mapper::adopt(const std::vector<Landmark>& landmarks) {
+  state.external = true;
+  state.hypotheses.resize(priors_);
+  std::map<std::string, Index> places;
+  for (Index i = 0; i < priors_; ++i) {
+    state.hypotheses[i].standing = Standing::Dropped;
+    places.emplace(state.hypotheses[i].name, i);
+  }
+  for (const Landmark& landmark : landmarks) {
+    const auto place = places.find(landmark.name);
+    (place != places.end() ? state.hypotheses[place->second] : state.hypotheses.emplace_back()) =
+        from_landmark(landmark);
+  }
+}
+
+void Mapper::fuse(std::span<const Sighting> sightings, std::span<const Pose> poses) {
+  sighted_.assign(state.hypotheses.size(), false);
+  std::map<std::pair<Index, Index>, std::vector<const Sighting*>> views;
+  for (const Sighting& sighting : sightings) views[{sighting.robot, sighting.sensor}].push_back(&sighting);
+  for (const auto& view : views) fuse_view(view.second);
+  for (Index i = 0; i < state.hypotheses.size() && !state.external; ++i) {
+    if (!sighted_[i] && state.hypotheses[i].standing != Standing::Dropped) note_misses(state.hypotheses[i], poses);
+  }
+  tidy();
+}
+
+void Mapper::fuse_view(std::span<const Sighting* const> sightings) {
+  std::vector<const Sighting*> nameless;
+  std::vector<Index> named;
+  for (const Sighting* sighting : sightings) {
+    if (sighting->landmark.empty()) {
+      nameless.push_back(sighting);
+    } else if (const Index owner = find(sighting->landmark); owner == kNone) {
+      named.push_back(discover(*sighting));
+    } else if (contest(state.hypotheses[owner], sighting->reading)) {
+      ++state.outliers;
+      sighted_[owner] = true;
+    } else {
+      credit(named.emplace_back(owner), *sighting);
+    }
+  }
+  if (nameless.empty()) return;
+
+  std::vector<bool> taken(state.hypotheses.size());
+  for (const Index owner : named) taken[owner] = true;
+  const View view{&problem_.type_of(nameless[0]->robot).sensors[nameless[0]->sensor], {nameless[0]->reading.from, 0}};
+  const Vec2 size = problem_.workspace.bounds().size;
+  const Association association = associate(nameless, state.hypotheses, taken, view, size.x * size.y);
+  for (const Index loser : association.runners_up) {
+    Hypothesis& hypothesis = state.hypotheses[loser];
+    hypothesis.distinct =
+        hypothesis.distinct || (contains(association.owners, loser) && hypothesis.sightings > kSightingsToConfirm);
+    if (!contains(association.owners, loser)) ++hypothesis.echoes;
+  }
+  for (std::size_t i = 0; i < nameless.size(); ++i) {
+    if (association.owners[i] == kNone) {
+      discover(*nameless[i]);
+    } else {
+      credit(association.owners[i], *nameless[i]);
+    }
+  }
+}
+
+/// Returns whether the reading is an outlier. Enough of them that agree show that it is the belief that is wrong.
+bool Mapper::contest(Hypothesis& hypothesis, const Reading& reading) const {
+  if (fit(hypothesis.place(), reading).surprise <= kGate) {
+    if (hypothesis.rival && --hypothesis.rival_sightings == 0) hypothesis.rival.reset();
+    return false;
+  }
+  if (hypothesis.rival && fit(hypothesis.rival->now, reading).surprise <= kGate) {
+    if (++hypothesis.rival_sightings >= std::clamp(hypothesis.sightings, kFewestToOverrule, kMostToOverrule)) {
+      hypothesis.estimate = *std::exchange(hypothesis.rival, std::nullopt);
+      hypothesis.floor = Symmetric::isotropic(square(bias_));
+      hypothesis.sightings = std::exchange(hypothesis.rival_sightings, 0) - 1;
+      return false;
+    }
+    hypothesis.rival->add(reading);
+  } else {
+    hypothesis.rival = Estimate::from_nothing(reading);
+    hypothesis.rival_sightings = 1;
+  }
+  return true;
+}
+
+void Mapper::credit(Index owner, const Sighting& sighting) {
+  Hypothesis& hypothesis = state.hypotheses[owner];
+  hypothesis.estimate.add(sighting.reading);
+  weigh_classes(hypothesis.classes, sighting.evidence);
+  hypothesis.whereabouts = {};
+  if (++hypothesis.sightings >= kSightingsToConfirm || hypothesis.distinct) hypothesis.standing = Standing::Confirmed;
+  sighted_[owner] = true;
+}
+
+Index Mapper::discover(const Sighting& sighting) {
+  Hypothesis hypothesis;
+  hypothesis.name = sighting.landmark;
+  while (hypothesis.name.empty() || find(hypothesis.name) != kNone)
+    hypothesis.name = "new" + std::to_string(++state.names_given);
+  hypothesis.distinct = !sighting.landmark.empty();
+  hypothesis.standing = hypothesis.distinct ? Standing::Confirmed : Standing::Tentative;
+  hypothesis.estimate = Estimate::from_nothing(sighting.reading);
+  hypothesis.floor = Symmetric::isotropic(square(bias_));
+  hypothesis.classes.assign(problem_.classes.size(),
+                            1 / static_cast<double>(std::max<std::size_t>(problem_.classes.size(), 1)));
+  weigh_classes(hypothesis.classes, sighting.evidence);
+  hypothesis.sightings = 1;
+  state.hypotheses.push_back(std::move(hypothesis));
+  sighted_.push_back(true);
+  return count_of(state.hypotheses) - 1;
+}
+
+void Mapper::note_misses(Hypothesis& hypothesis, std::span<const Pose> poses) const {
+  const Workspace& workspace = problem_.workspace;
+  Whereabouts& whereabouts = hypothesis.whereabouts;
+  const Gaussian place = hypothesis.place();
+  const double spread = 5 * place.covariance.widest();
+  for (Index robot = 0; robot < poses.size(); ++robot) {
+    for (const Sensor& sensor : problem_.type_of(robot).sensors) {
+      if (norm2(place.mean - poses[robot].at) > square(sensor.range + spread)) continue;
+      if (whereabouts.specks.empty()) {
+        if (!sensor.sees(workspace, poses[robot], place.mean, hypothesis.radius)) continue;
+        whereabouts = Whereabouts::scatter(place, sensor.sure_range());
+        if (sensor.line_of_sight) whereabouts.leave_out_hidden(workspace, hypothesis.radius);
+      }
+      whereabouts.rule_out({&sensor, poses[robot]}, workspace, hypothesis.radius);
+    }
+  }
+  if (!is_gone(hypothesis)) return;
+  hypothesis.standing = Standing::Dropped;
+  whereabouts = {};
+}
+
+/// Forgets the discovered objects that were false alarms or doubles, so that the map does not grow with time.
+void Mapper::tidy() {
+  std::vector<Hypothesis>& all = state.hypotheses;
+  auto tentative = static_cast<std::size_t>(
+      std::count_if(all.begin(), all.end(), [](const Hypothesis& h) { return h.standing == Standing::Tentative; }));
+  for (Index i = priors_; i < all.size(); ++i) {
+    const bool surplus = all[i].standing == Standing::Tentative && tentative-- > kMostTentative;
+    const bool twin = !all[i].distinct && all[i].echoes >= kEchoesToMerge + static_cast<double>(all[i].sightings) / 2;
+    if (surplus || twin) all[i].standing = Standing::Dropped;
+  }
+  all.erase(std::remove_if(all.begin() + priors_, all.end(),
+                           [](const Hypothesis& h) { return h.standing == Standing::Dropped; }),
+            all.end());
+}
+
+Index Mapper::find(const std::string& name) const {
+  const std::vector<Hypothesis>& all = state.hypotheses;
+  const auto found = std::find_if(all.begin(), all.end(), [&](const Hypothesis& h) { return h.name == name; });
+  return found == all.end() ? kNone : static_cast<Index>(found - all.begin());
+}
+
+std::vector<Landmark> Mapper::belief() const {
+  std::vector<Landmark> landmarks;
+  landmarks.reserve(state.hypotheses.size());
+  for (const Hypothesis& hypothesis : state.hypotheses) {
+    const Gaussian place = hypothesis.whereabouts.belief().value_or(hypothesis.place());
+    Landmark& landmark = landmarks.emplace_back();
+    landmark.name = hypothesis.name;
+    landmark.mean = place.mean;
+    landmark.covariance = place.covariance;
+    landmark.floor = floor_under(place.covariance, bias_);
+    landmark.absent = hypothesis.standing != Standing::Confirmed;
+    landmark.radius = hypothesis.radius;
+    for (Index kind = 0; kind < hypothesis.classes.size(); ++kind)
+      landmark.named_classes.emplace_back(kind, hypothesis.classes[kind]);
+  }
+  return landmarks;
+}
+
+}  // namespace semplan

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "mapping/hypothesis.hpp"
+
+namespace semplan {
+
+/// Fuses sightings into the belief, given the robots' poses. The mission's own landmarks keep their places at the
+/// head of the list, even when they are dropped.
+class Mapper {
+ public:
+  struct State {
+    std::vector<Hypothesis> hypotheses;
+    std::uint64_t names_given = 0;
+    std::uint64_t outliers = 0;
+    bool external = false;  ///< The belief comes from the user, so no detections are expected.
+  };
+
+  /// The problem gives the prior now, and the workspace and the sensors as they are at each call.
+  explicit Mapper(const Problem& problem);
+
+  /// Takes sightings from one moment. With `poses` for all the robots, they are all that was seen, and landmarks
+  /// that should have been among them are doubted, and in the end dropped.
+  void fuse(std::span<const Sighting> sightings, std::span<const Pose> poses);
+  /// Replaces the belief.
+  void adopt(const std::vector<Landmark>& landmarks);
+
+  /// One for each hypothesis. Those that are not confirmed are marked absent.
+  [[nodiscard]] std::vector<Landmark> belief() const;
+  [[nodiscard]] const std::vector<Hypothesis>& hypotheses() const { return state.hypotheses; }
+  /// kNone if no hypothesis has the name.
+  [[nodiscard]] Index find(const std::string& name) const;
+
+  State state;
+
+ private:
+  void fuse_view(std::span<const Sighting* const> sightings);
+  void credit(Index owner, const Sighting& sighting);
+  bool contest(Hypothesis& hypothesis, const Reading& reading) const;
+  Index discover(const Sighting& sighting);
+  void note_misses(Hypothesis& hypothesis, std::span<const Pose> poses) const;
+  void tidy();
+  [[nodiscard]] Hypothesis from_landmark(const Landmark& landmark) const;
+
+  const Problem& problem_;
+  Index priors_;
+  double bias_;
+  std::vector<bool> sighted_;  ///< For each hypothesis, in this call.
+};
+
+}  // namespace semplan

@@ -1,0 +1,73 @@
+#include "mapping/whereabouts.hpp"
+
+namespace semplan {
+namespace {
+
+constexpr double kDeviations = 4.2;  // The radius of the cloud.
+constexpr double kFewestSpecks = 200;
+constexpr double kMostSpecks = 4000;
+constexpr double kGoldenAngle = 2.399963229728653;
+constexpr double kLeastMissChance = 0.05;  // No sensor is trusted never to blink.
+constexpr double kStaleLead = 0.1;         // A lead is kept until it is this much less promising than the best place.
+
+double most_left(const std::vector<Whereabouts::Speck>& specks) {
+  double most = 0;
+  for (const Whereabouts::Speck& speck : specks) most = std::max(most, speck.left);
+  return most;
+}
+
+}  // namespace
+
+Whereabouts Whereabouts::scatter(const Gaussian& belief, double range) {
+  const auto [major, minor] = belief.axes();
+  const double count =
+      std::round(std::clamp(kPi * square(2 * kDeviations * norm(major) / range), kFewestSpecks, kMostSpecks));
+  Whereabouts cloud;
+  for (int i = 0; i < count; ++i) {
+    const Vec2 spoke = kDeviations * std::sqrt((i + 0.5) / count) * direction(i * kGoldenAngle);
+    cloud.specks.push_back({belief.mean + spoke.x * major + spoke.y * minor,
+                            std::exp(-norm2(spoke) / 2) * square(kDeviations) / (2 * count), 1});
+  }
+  return cloud;
+}
+
+void Whereabouts::leave_out_hidden(const Workspace& workspace, double radius) {
+  for (Speck& speck : specks) {
+    bool shows = !workspace.bounds().holds_disc(speck.at, 0) || workspace.fits(speck.at, 0);
+    for (int i = 0; i < 8 && radius > 0 && !shows; ++i)
+      shows = workspace.fits(speck.at + radius * direction(i * kPi / 4), 0);
+    if (!shows) speck.left = 0;
+  }
+}
+
+void Whereabouts::rule_out(const View& view, const Workspace& workspace, double radius) {
+  const double miss = std::max(1 - view.sensor->detection_probability, kLeastMissChance);
+  for (Speck& speck : specks) {
+    if (speck.left > 0 && view.sensor->sees(workspace, view.pose, speck.at, radius)) speck.left *= miss;
+  }
+  const double stale = kStaleLead * most_left(specks);
+  if (specks[lead].left > stale) return;
+  const auto promise = [&](const Speck& speck) {
+    return speck.left > stale ? speck.weight * speck.left / (distance(speck.at, view.pose.at) + view.sensor->range) : 0;
+  };
+  const auto best = std::max_element(specks.begin(), specks.end(),
+                                     [&](const Speck& a, const Speck& b) { return promise(a) < promise(b); });
+  lead = static_cast<Index>(best - specks.begin());
+}
+
+double Whereabouts::chance() const {
+  double sum = specks.empty() ? 1 : 0;
+  for (const Speck& speck : specks) sum += speck.weight * speck.left;
+  return sum;
+}
+
+std::optional<Gaussian> Whereabouts::belief() const {
+  if (specks.empty() || chance() == 0 || chance() > 0.9 * most_left(specks)) return std::nullopt;
+  Moments moments;
+  for (const Speck& speck : specks) moments.add(speck.at, speck.weight * speck.left);
+  Gaussian result = moments.gaussian();
+  result.covariance += Symmetric::isotropic(norm2(specks[0].at - specks[1].at) / 12);  // Each stands for a patch.
+  return result;
+}
+
+}  // namespace semplan

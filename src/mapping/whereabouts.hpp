@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "mission/problem.hpp"
+
+namespace semplan {
+
+/// One sensor, where it has just measured.
+struct View {
+  const Sensor* sensor = nullptr;
+  Pose pose;
+};
+
+/// Where a landmark may still be, once it has been looked for in vain. A Gaussian cannot have a hole, so this is a
+/// cloud of points spread over the belief.
+struct Whereabouts {
+  struct Speck {
+    Vec2 at;
+    double weight = 0;  ///< They add up to 1.
+    double left = 1;    ///< The chance that a landmark here would have been missed every time.
+  };
+
+  std::vector<Speck> specks;  ///< Empty while the landmark is not in doubt.
+  Index lead = 0;             ///< The speck at which to look next.
+
+  /// `range` is that of the sensor that will search them.
+  static Whereabouts scatter(const Gaussian& belief, double range);
+  /// Gives up on the places that lie too deep in an obstacle to be seen.
+  void leave_out_hidden(const Workspace& workspace, double radius);
+  /// The view has no detection of the landmark.
+  void rule_out(const View& view, const Workspace& workspace, double radius);
+
+  /// The chance of all the misses so far, if the landmark exists.
+  [[nodiscard]] double chance() const;
+  /// The belief given the misses; nothing if they have hardly told one place from another.
+  [[nodiscard]] std::optional<Gaussian> belief() const;
+};
+
+}  // namespace semplan

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <limits>
+
+#include "planning/guided/charts.hpp"
+#include "planning/tree.hpp"
+#include "semplan/planner.hpp"
+
+namespace semplan {
+
+/// What makes a search one of a series.
+struct Sequel {
+  Charts* charts = nullptr;                ///< Kept from earlier searches of the same problem.
+  Script hint;                             ///< The start of an earlier plan, to be repaired if it can be.
+  std::optional<std::uint64_t> polishing;  ///< The most iterations after the first plan.
+  std::uint64_t work = std::numeric_limits<std::uint64_t>::max();  ///< No iteration starts after this much.
+};
+
+struct Outcome {
+  Plan plan;
+  Script script;  ///< The plan's primitives.
+  bool out_of_time = false;
+};
+
+Outcome solve(const Problem& problem, const PlanOptions& options, const Sequel& sequel = {});
+
+}  // namespace semplan

@@ -1,0 +1,121 @@
+#include "semplan/simulation.hpp"
+
+#include <fmt/core.h>
+
+#include "mapping/intake.hpp"
+#include "mission/separation.hpp"
+#include "simulation/diagnosis.hpp"
+#include "support/budget.hpp"
+#include "support/text.hpp"
+
+namespace semplan {
+namespace {
+
+class Simulation {
+ public:
+  Simulation(const Mission& mission, const SimulationOptions& options)
+      : problem_(Problem::of(mission)),
+        options_(options),
+        executive_(mission, options.executive),
+        world_(problem_, Problem::truth_of(mission), options.executive.seed),
+        separation_(problem_),
+        poses_(problem_.starts()) {
+    for (const Robot& robot : problem_.robots)
+      run_.tracks.push_back({robot.name, {3, {robot.start.at.x, robot.start.at.y, robot.start.yaw}}, {2, {}}});
+    for (const Polygon& wall : Problem::truth_of(mission).obstacles) run_.true_obstacles.push_back(to_outline(wall));
+  }
+
+  RunRecord run() {
+    while (take_a_step()) ++run_.horizon;
+    run_.horizon = run_.tracks[0].controls.rows();
+    run_.cost = problem_.cost(run_.distance, run_.horizon);
+    run_.landmarks = executive_.belief();
+    for (const Truth::Object& object : world_.objects()) {
+      run_.true_landmarks.push_back({object.name,
+                                     {object.position.x, object.position.y},
+                                     object.kind == kNone ? "" : problem_.classes[object.kind]});
+    }
+    if (run_.status != Phase::accomplished) run_.diagnosis = diagnose(problem_, world_, at_violation_);
+    run_.seconds = clock_.seconds();
+    return std::move(run_);
+  }
+
+ private:
+  /// Returns whether the run goes on.
+  bool take_a_step() {
+    const Decision decision = executive_.step(world_.observe(poses_, run_.horizon == 0));
+    if (decision.replan) run_.replans.push_back(*decision.replan);
+    for (const Achievement& goal : decision.achievements) note_claims(run_.achievements.emplace_back(goal));
+    if (run_.violations == 0 && decision.violations > 0) at_violation_ = poses_;
+    run_.violations = decision.violations;
+    if (decision.finished()) return end(decision.phase, decision.reason);
+    const Phase unfinished = run_.violations > 0 ? Phase::violated : Phase::gave_up;
+    const auto doing = [&] {
+      return fmt::format("while {}{}{}", to_string(decision.phase), decision.reason.empty() ? "" : ": ",
+                         decision.reason);
+    };
+    if (run_.horizon == options_.max_steps)
+      return end(unfinished, fmt::format("the limit of {} steps was reached {}", run_.horizon, doing()));
+    if (options_.on_step && !options_.on_step(run_.horizon)) return end(unfinished, "the run was stopped " + doing());
+    const std::string crash = move(decision.controls);
+    return crash.empty() || end(Phase::violated, fmt::format("in step {}, {}", run_.horizon, crash));
+  }
+
+  bool end(Phase status, std::string reason) {
+    run_.status = status;
+    run_.reason = std::move(reason);
+    return false;
+  }
+
+  /// Returns what went wrong, if anything.
+  std::string move(const ByRobot& controls) {
+    std::string crash;
+    const std::vector<Pose> before = poses_;
+    for (Index robot = 0; robot < poses_.size(); ++robot) {
+      Track& track = run_.tracks[robot];
+      const RobotType& type = problem_.type_of(robot);
+      const std::vector<double>& control = controls.at(track.robot);
+      const Motion motion = type.dynamics->move(before[robot], {control[0], control[1]});
+      if (motion.path.length != 0 && !world_.workspace().clear(motion.path, type.radius))
+        crash = fmt::format("robot {} hit an obstacle", quote(track.robot));
+      poses_[robot] = motion.end;
+      run_.distance += std::abs(motion.path.length);
+      track.controls.values.insert(track.controls.values.end(), control.begin(), control.end());
+      track.states.values.insert(track.states.values.end(), {motion.end.at.x, motion.end.at.y, motion.end.yaw});
+    }
+    const auto clash = separation_.find_clash(before, poses_);
+    if (!clash) return crash;
+    return fmt::format("robots {} and {} came too close", quote(run_.tracks[clash->first].robot),
+                       quote(run_.tracks[clash->second].robot));
+  }
+
+  void note_claims(const Achievement& goal) {
+    const auto* near = std::get_if<Near>(&problem_.predicate(goal.predicate).form);
+    if (near == nullptr) return;
+    for (const std::string& robot : goal.robots) {
+      const Vec2 at = poses_[find_robot(problem_, robot)].at;
+      const bool was_true = any_of(world_.subjects(*near), [&](const Truth::Object* object) {
+        return distance(object->position, at) <= near->within;
+      });
+      run_.claims.push_back({goal.step, goal.predicate, robot, near->probability, was_true});
+    }
+  }
+
+  Budget clock_;
+  const Problem& problem_;
+  const SimulationOptions& options_;
+  Executive executive_;
+  World world_;
+  SeparationTest separation_;
+  std::vector<Pose> poses_;
+  std::vector<Pose> at_violation_;
+  RunRecord run_;
+};
+
+}  // namespace
+
+RunRecord simulate(const Mission& mission, const SimulationOptions& options) {
+  return Simulation(mission, options).run();
+}
+
+}  // namespace semplan

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <vector>
+
+#include "mission/problem.hpp"
+#include "semplan/observation.hpp"
+#include "support/random.hpp"
+
+namespace semplan {
+
+/// The true world of one run, and what sensors make of it.
+class World {
+ public:
+  /// Draws from the prior whatever the truth leaves open.
+  World(const Problem& problem, const Truth& truth, std::uint64_t seed);
+
+  /// At the start there are poses and nearby walls only.
+  Observation observe(const std::vector<Pose>& poses, bool at_start);
+
+  [[nodiscard]] const std::vector<Truth::Object>& objects() const { return objects_; }
+  /// With the walls that the map lacks.
+  [[nodiscard]] const Workspace& workspace() const { return with_walls_ ? *with_walls_ : problem_.workspace; }
+  /// The objects that a predicate is really about.
+  [[nodiscard]] std::vector<const Truth::Object*> subjects(const Near& near) const;
+
+ private:
+  Index draw_class(const Landmark& prior);
+  Detection measure(Index robot, Index sensor, const Pose& pose, Index object);
+  [[nodiscard]] bool notices(Index robot, const Pose& pose, const Polygon& wall, bool at_start) const;
+
+  const Problem& problem_;
+  std::uint64_t seed_;
+  Random random_;
+  std::vector<Truth::Object> objects_;
+  std::optional<Workspace> with_walls_;
+  std::vector<Polygon> unseen_walls_;
+  std::vector<double> bumper_reach_;  ///< For each robot type.
+};
+
+Outline to_outline(const Polygon& polygon);
+
+}  // namespace semplan
