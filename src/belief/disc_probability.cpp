@@ -60,12 +60,44 @@ double integrate(const Axes& axes, double radius) {
   return std::clamp(middle + between(-empty, -full) + between(full, empty), 0.0, 1.0);
 }
 
+/// Whether the series below ends soon enough to beat the integral.
+bool suits_series(const Axes& axes, double radius) { return radius < 20 * axes.narrow.sigma; }
+
+/// Ruben's series (1962), a mixture of chi-squared distributions. No term is negative, so each partial sum bounds the
+/// probability from both sides. It ends once it is exact, or plainly on one side of `threshold`.
+double sum_series(const Axes& axes, double radius, double threshold = std::nan("")) {
+  const double ratio = square(axes.narrow.sigma / axes.wide.sigma);
+  const double narrow = square(axes.narrow.mean / axes.narrow.sigma);
+  const double wide = square(axes.wide.mean / axes.wide.sigma);
+  const double x = square(radius / axes.narrow.sigma) / 2;
+  double weight = std::exp(-(narrow + wide) / 2) * std::sqrt(ratio);
+  double poisson = std::exp(-x);
+  double chi_squared = 1 - poisson;
+  double unweighed = 1;
+  double sum = 0;
+  double once = 0;  // The earlier weights, discounted geometrically once and twice.
+  double twice = 0;
+  for (int k = 1;; ++k) {
+    sum += weight * chi_squared;
+    unweighed -= weight;
+    const double per_k = 1.0 / k;
+    poisson *= x * per_k;
+    chi_squared -= poisson;
+    const double rest = unweighed * chi_squared;
+    if (rest < 1e-11 || sum >= threshold || sum + rest < threshold) return std::clamp(sum, 0.0, 1.0);
+    once = weight + (1 - ratio) * once;
+    twice = once + (1 - ratio) * twice;
+    weight = ((1 - ratio) * once + wide * ratio * twice + narrow * weight) * per_k / 2;
+  }
+}
+
 }  // namespace
 
 double disc_probability(Vec2 offset, const Symmetric& covariance, double radius) {
   const double margin = radius - norm(offset);
   if (square(margin) > square(kTail) * covariance.trace()) return margin > 0 ? 1 : 0;
-  return integrate(principal_axes(offset, covariance), radius);
+  const Axes axes = principal_axes(offset, covariance);
+  return suits_series(axes, radius) ? sum_series(axes, radius) : integrate(axes, radius);
 }
 
 bool disc_probability_reaches(Vec2 offset, const Symmetric& covariance, double radius, double threshold) {
@@ -75,8 +107,10 @@ bool disc_probability_reaches(Vec2 offset, const Symmetric& covariance, double r
   if (square(margin) > square(kTail) * covariance.trace()) return (margin > 0 ? 1 : 0) >= threshold;
   if (margin <= 0 && threshold > 0.5 + kSafety) return false;
 
-  // The disc lies in a square, and in the half-plane that faces the mean; it holds a rectangle round the mean.
   const Axes axes = principal_axes(offset, covariance);
+  if (suits_series(axes, radius)) return sum_series(axes, radius, threshold) >= threshold;
+
+  // The disc lies in a square, and in the half-plane that faces the mean; it holds a rectangle round the mean.
   const auto& [x, y] = axes;
   if (x.within(radius) * y.within(radius) < threshold - kSafety) return false;
   if (centre > 0) {

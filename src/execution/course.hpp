@@ -24,7 +24,9 @@ struct Course {
   std::vector<bool> milestones;  ///< For each step, whether the automaton is to move after it.
   std::size_t taken = 0;
   std::vector<Pose> expected;  ///< After the steps taken.
+  bool interrupted = false;    ///< A robot has held back from the last step.
   bool cautious = false;       ///< It keeps a margin from hazards.
+  bool mended = false;         ///< It has had a wait put in.
 
   [[nodiscard]] std::span<const std::vector<Index>> rest() const { return std::span(script).subspan(taken); }
 };

@@ -25,7 +25,7 @@ class Imagination {
     problem_.landmarks.resize(landmarks_);
   }
 
-  /// A formula that holds once the lookout has been sighted and, if `closely`, its own robot is near it.
+  /// A formula that holds once the lookout has been sighted and, if `closely`, its own robot is near the frontier.
   Formula sighting_of(const Explorer::Lookout& lookout, bool closely) {
     const std::vector<Sensor>& sensors = problem_.type_of(lookout.robot).sensors;
     const Sensor& sensor = *std::max_element(sensors.begin(), sensors.end(), [](const Sensor& a, const Sensor& b) {
@@ -42,7 +42,7 @@ class Imagination {
     const double gain = square(within / 20 / (sensor.sigma + sensor.sigma_per_meter * sensor.range));
     Formula sighted{
         Op::And, {}, {define(Localized{index, landmark.covariance.determinant() / (1 + std::min(gain / 2, 0.1))})}};
-    if (closely)
+    if (closely && lookout.frontier.cell != kNone)
       sighted.operands.push_back(define(Near{{{lookout.robot}, false, false}, index, kNone, within, 0.5, {}}));
     return sighted;
   }

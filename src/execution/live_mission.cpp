@@ -6,11 +6,15 @@
 namespace semplan {
 namespace {
 
-constexpr double kLenientDeterminant = 16;  // Twice the standard deviations.
-constexpr double kFurthestNudge = 2;        // Metres, beyond the robot's own width.
+constexpr double kLenientDeterminant = 16;   // Twice the standard deviations.
+constexpr double kToSpare = 0.85;            // Of a radius or a standard deviation.
+constexpr double kStandoffDeviations = 2.5;  // From closer than this, a range leaves a ring and not a strip.
+constexpr double kFurthestNudge = 2;         // Metres, beyond the robot's own width.
 
 /// Margins come in steps, so that searches share roadmaps.
 double round_down(double length) { return length > 1e-6 ? std::exp2(std::floor(4 * std::log2(length)) / 4) : 0; }
+
+std::string twin_name(Index predicate) { return "\1twin " + std::to_string(predicate); }
 
 Who* who_of(Predicate& predicate) {
   if (auto* near = std::get_if<Near>(&predicate.form)) return &near->who;
@@ -25,6 +29,11 @@ LiveMission::LiveMission(const Problem& mission)
   problem.underway = true;
   const auto still = std::make_shared<Holonomic>(std::vector{0.0}, 1, problem.time_step);
   for (const RobotType& type : mission.types) problem.types.push_back({type.name, type.radius, still, {}});
+  for (Index index = 0; index < mission.predicates.size(); ++index) {
+    if (!std::holds_alternative<Near>(mission.predicates[index].form)) continue;
+    problem.predicate_index.emplace(twin_name(index), count_of(problem.predicates));
+    problem.predicates.push_back(mission.predicates[index]);
+  }
 }
 
 void LiveMission::place_robots(std::span<const Pose> poses) {
@@ -69,27 +78,40 @@ void LiveMission::lose(Index robot) {
 }
 
 bool LiveMission::set_margins(const Margins& margins) {
-  for (const Index index : std::exchange(widened_, {})) std::get<Near>(problem.predicates[index].form).margins.clear();
-  for (const auto& [index, determinant] : std::exchange(determinants_, {}))
-    std::get<Localized>(problem.predicates[index].form).determinant = determinant;
+  for (auto& [index, original] : std::exchange(originals_, {})) problem.predicates[index] = std::move(original);
+  for (Landmark& landmark : problem.landmarks)
+    landmark.standoff = kStandoffDeviations * square(margins.thorough) * landmark.covariance.widest();
+  const auto changed = [&](Index index) -> Predicate& {
+    originals_.emplace_back(index, problem.predicates[index]);
+    return problem.predicates[index];
+  };
   const Roles& roles = monitor.roles();
+  bool widened = false;
   for (const Index index : margins.hazards > 0 ? roles.feared : std::vector<Index>{}) {
-    auto* near = std::get_if<Near>(&problem.predicates[index].form);
-    if (near != nullptr && !contains(roles.wanted, index) && widen_hazard(*near, margins.hazards))
-      widened_.push_back(index);
+    const auto twin = problem.predicate_index.find(twin_name(index));
+    if (twin == problem.predicate_index.end()) continue;
+    Near& near = std::get<Near>(changed(twin->second).form);
+    widened = widen_hazard(near, margins.hazards) || widened;
+    if (!contains(roles.wanted, index)) changed(index).form = near;
   }
-  for (const Index index : margins.goals > 0 ? roles.wanted : std::vector<Index>{}) {
-    if (contains(roles.feared, index)) continue;
-    if (auto* near = std::get_if<Near>(&problem.predicates[index].form)) {
-      for (const Landmark& landmark : problem.landmarks)
-        near->margins.push_back(margins.goals * (landmark.covariance - landmark.floor).widest());
-      widened_.push_back(index);
-    } else if (auto* localized = std::get_if<Localized>(&problem.predicates[index].form)) {
-      determinants_.emplace_back(index, localized->determinant);
-      localized->determinant *= kLenientDeterminant;
-    }
+  for (const Index index : margins.goals > 0 || margins.thorough > 0 ? roles.wanted : std::vector<Index>{}) {
+    if (!contains(roles.feared, index) || margins.thorough > 0) change_goal(changed(index), margins);
   }
-  return !widened_.empty();
+  return widened;
+}
+
+void LiveMission::change_goal(Predicate& predicate, const Margins& margins) {
+  const double share = std::pow(kToSpare, std::min(margins.thorough, 2));
+  if (auto* localized = std::get_if<Localized>(&predicate.form))
+    localized->determinant *= share < 1 ? square(square(share)) : kLenientDeterminant;
+  auto* near = std::get_if<Near>(&predicate.form);
+  if (near == nullptr) return;
+  if (share < 1) {
+    near->within *= share;
+    return;
+  }
+  for (const Landmark& landmark : problem.landmarks)
+    near->margins.push_back(margins.goals * (landmark.covariance - landmark.floor).widest());
 }
 
 /// A margin stops short of the robots, so that none of them starts inside it.
@@ -127,7 +149,8 @@ Formula LiveMission::formula_of(Term term) {
   const Terms::Node& node = monitor.terms()[term];
   if (node.kind == Kind::Constant) return {node.positive ? Op::True : Op::False, {}, {}};
   if (node.kind == Kind::Literal) {
-    Formula name{Op::Name, problem.predicates[node.atom].name, {}};
+    const bool twinned = !node.positive && problem.predicate_index.contains(twin_name(node.atom));
+    Formula name{Op::Name, twinned ? twin_name(node.atom) : problem.predicates[node.atom].name, {}};
     return node.positive ? name : Formula{Op::Not, {}, {std::move(name)}};
   }
   const std::string name = "\1part " + std::to_string(term);

@@ -12,10 +12,11 @@ namespace semplan {
 /// It is one Problem, changed in place, so that what is worked out from its workspace stays valid.
 class LiveMission {
  public:
-  /// Room for the means to move, in standard deviations of each landmark.
+  /// Room for the belief to turn out otherwise than predicted.
   struct Margins {
-    double hazards = 0;  ///< Keeps this much further off.
-    double goals = 0;    ///< Counts a goal as met from this much further off.
+    double hazards = 0;  ///< Keeps this many standard deviations further off.
+    double goals = 0;    ///< Counts a goal as met from this many further off.
+    int thorough = 0;    ///< Each level aims to meet goals with more to spare, and on ranges from further off.
   };
 
   explicit LiveMission(const Problem& mission);
@@ -27,9 +28,10 @@ class LiveMission {
   void lose(Index robot);
   [[nodiscard]] bool is_lost(Index robot) const { return problem.robots[robot].type >= type_count_; }
 
-  /// Returns whether any predicate has a margin.
+  /// Returns whether any hazard has a margin.
   bool set_margins(const Margins& margins);
-  /// One of the monitor's terms, as a formula over the problem's predicates.
+  /// One of the monitor's terms, as a formula over the problem's predicates. Where it negates a `Near`, it names a
+  /// twin, so that one predicate can be both kept off with a margin and met without.
   Formula formula_of(Term term);
   /// Puts the monitor's terms in an order that does not depend on when they were made, so that a resumed
   /// executive plans alike.
@@ -43,11 +45,11 @@ class LiveMission {
  private:
   [[nodiscard]] Vec2 nearest_free_place(Index robot) const;
   bool widen_hazard(Near& near, double deviations) const;
+  void change_goal(Predicate& predicate, const Margins& margins);
   std::uint64_t fingerprint(Term term);
 
-  Index type_count_;  ///< After the mission's types come their lost twins.
-  std::vector<std::pair<Index, double>> determinants_;
-  std::vector<Index> widened_;
+  Index type_count_;                                    ///< After the mission's types come their lost twins.
+  std::vector<std::pair<Index, Predicate>> originals_;  ///< Of the predicates that have margins.
   std::unordered_map<Term, std::uint64_t> fingerprints_;
 };
 

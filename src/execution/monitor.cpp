@@ -6,22 +6,13 @@ namespace semplan {
 
 Monitor::Monitor(const Problem& problem)
     : problem_(problem),
-      always_(translate(problem.always)),
-      automaton_(terms_, translate(problem.task), budget_),
+      letters_(problem),
+      terms_(letters_.terms),
+      always_(letters_.translate(problem.always)),
+      task_(letters_.translate(problem.task)),
+      automaton_(terms_, task_, budget_),
       evaluator_(terms_),
-      states_{automaton_.initial()} {
-  sort_unique(letters_);
-}
-
-Term Monitor::translate(const Formula& formula) {
-  return terms_.translate(formula, [&](const std::string& name) {
-    const Index index = problem_.predicate_index.at(name);
-    const auto* definition = std::get_if<Formula>(&problem_.predicates[index].form);
-    if (definition == nullptr) return terms_.literal(letters_.emplace_back(index));
-    if (!definitions_.contains(index)) definitions_.emplace(index, translate(*definition));
-    return definitions_[index];
-  });
-}
+      states_{automaton_.initial()} {}
 
 bool Monitor::holds(Term guard, History& history, std::size_t time) {
   evaluator_.forget();
@@ -45,8 +36,8 @@ std::vector<Index> Monitor::advance(State to, History& present) {
   }
   sort_unique(met);
   Label label;
-  for (const Index predicate : letters_) {
-    if (is_true(predicate)) label.push_back(problem_.predicates[predicate].name);
+  for (const Term literal : terms_.literals(task_)) {
+    if (is_true(terms_[literal].atom)) add_once(label, problem_.predicates[terms_[literal].atom].name);
   }
   move_to(to, std::move(label));
   return met;
@@ -87,15 +78,8 @@ std::string Monitor::explain_breach(History& present) {
 }
 
 const Roles& Monitor::roles() {
-  if (roles_) return *roles_;
-  Roles& roles = roles_.emplace();
-  for (const Term term : {remainder(), always_}) {
-    for (const Term literal : terms_.literals(term))
-      (terms_[literal].positive ? roles.wanted : roles.feared).push_back(terms_[literal].atom);
-  }
-  sort_unique(roles.wanted);
-  sort_unique(roles.feared);
-  return roles;
+  if (!roles_) roles_ = letters_.roles({remainder(), always_});
+  return *roles_;
 }
 
 }  // namespace semplan

@@ -1,20 +1,13 @@
 #pragma once
 
 #include <string>
-#include <unordered_map>
 #include <vector>
 
 #include "logic/lazy_automaton.hpp"
 #include "mission/history.hpp"
+#include "mission/letters.hpp"
 
 namespace semplan {
-
-/// The basic predicates that the rest of the mission needs to be true, and those that it needs to be false.
-/// One may be in both lists.
-struct Roles {
-  std::vector<Index> wanted;
-  std::vector<Index> feared;
-};
 
 /// Follows the task on the labels that really occur. Its automaton, over the mission's basic predicates, is kept
 /// for the whole mission, and judges plans as well.
@@ -58,15 +51,14 @@ class Monitor {
   void retrace(const std::vector<Label>& trail);
 
  private:
-  Term translate(const Formula& formula);
   void move_to(State to, Label label);
 
   const Problem& problem_;
   Budget budget_;
-  Terms terms_;
-  std::unordered_map<Index, Term> definitions_;
-  std::vector<Index> letters_;
+  Letters letters_;
+  Terms& terms_;
   Term always_;
+  Term task_;
   LazyAutomaton automaton_;
   GuardEvaluator evaluator_;
   std::vector<State> states_;

@@ -4,6 +4,7 @@
 
 #include "execution/hold.hpp"
 #include "execution/repair.hpp"
+#include "execution/shield.hpp"
 #include "mapping/intake.hpp"
 #include "mission/account.hpp"
 #include "mission/script.hpp"
@@ -15,7 +16,12 @@ using Purpose = Course::Purpose;
 using Effort = Replanner::Effort;
 
 constexpr int kMissedDeadlinesToExplore = 5;
-constexpr int kMostFruitlessPlans = 50;
+constexpr int kMostMissesForCaution = 30;
+constexpr int kMostMisses = 1000;
+constexpr int kMostBarrenMisses = 50;
+
+/// Rises with the misses, and in time starts over, in case it is what stands in the way.
+int thoroughness(int misses) { return misses < 3 ? 0 : 1 + misses / 8 % 5; }
 
 }  // namespace
 
@@ -70,13 +76,6 @@ News Pilot::learn(const Report& report) {
   return news;
 }
 
-History Pilot::present() {
-  std::vector<std::vector<Pose>> paths;
-  paths.reserve(state_.poses.size());
-  for (const Pose& pose : state_.poses) paths.push_back({pose});
-  return {live_.problem, std::move(paths), 1};
-}
-
 /// Reads the label of the present.
 void Pilot::judge(News& news, Decision& decision) {
   Index robot = 0;
@@ -84,7 +83,7 @@ void Pilot::judge(News& news, Decision& decision) {
   if (robot == state_.poses.size()) return finish(Phase::gave_up, "all the robots are lost");
 
   Monitor& monitor = live_.monitor;
-  History now = present();
+  History now = History::of_moment(live_.problem, state_.poses);
   const Monitor::Move move = monitor.read(monitor.state(), now, 0);
   news.broken = move.broken && monitor.state() != LazyAutomaton::kDead;
   if (news.broken) {
@@ -101,7 +100,8 @@ void Pilot::judge(News& news, Decision& decision) {
   }
   if (monitor.accepting(move.to)) finish(Phase::accomplished, {});
   if (news.automaton) explorer_.coverage.reopen();
-  if (news.automaton || news.belief) state_.fruitless_plans = 0;
+  if (news.automaton) state_.misses = 0;
+  if (news.automaton || news.belief) state_.barren_misses = 0;
   if (news.automaton || news.lost != kNone) state_.refused.reset();
 }
 
@@ -144,15 +144,20 @@ bool Pilot::replan(const Trouble& trouble, Effort effort, Decision& decision) {
   const Budget clock;
   const Course& old = state_.course;
   const bool had_plan = old.purpose == Purpose::Task;
-  state_.fruitless_plans += trouble.missed ? 1 : 0;
+  if (trouble.cause != Trouble::Cause::Other) {
+    ++state_.misses;
+    ++state_.barren_misses;
+  }
   Replanner::Attempt attempt{std::nullopt,
                              "plan after plan has run out without the sightings or the moves that it needs"};
   std::size_t kept = 0;
-  if (state_.fruitless_plans < kMostFruitlessPlans) {
-    if (trouble.missed) attempt.course = repair_by_waiting(live_, replanner_, old);
+  if (state_.misses < kMostMisses && state_.barren_misses < kMostBarrenMisses) {
+    if (trouble.cause == Trouble::Cause::Overdue && !old.mended)
+      attempt.course = repair_by_waiting(live_, replanner_, old);
     if (attempt.course) {
       kept = old.rest().size();
-    } else if (attempt = replanner_.plan_task(trouble.sound, effort, state_.step == 0); attempt.course) {
+    } else if (attempt = replanner_.plan_task({trouble.sound, effort, state_.step == 0, thoroughness(state_.misses)});
+               attempt.course) {
       const Script& script = attempt.course->script;
       kept = static_cast<std::size_t>(
           std::mismatch(script.begin(), script.end(), trouble.sound.begin(), trouble.sound.end()).first -
@@ -220,7 +225,7 @@ void Pilot::escape(const News& news) {
   }
   state_.refused.reset();
   Monitor& monitor = live_.monitor;
-  History now = present();
+  History now = History::of_moment(live_.problem, state_.poses);
   std::vector<Term> intact = monitor.terms().conjuncts(monitor.safety());
   std::erase_if(intact, [&](Term clause) { return !monitor.holds(clause, now, 0); });
   const Formula safe{Formula::Op::Eventually, {}, {live_.formula_of(monitor.safety())}};
@@ -251,8 +256,10 @@ void Pilot::finish(Phase phase, const std::string& reason) {
 
 ByRobot Pilot::next_controls() {
   Course& course = state_.course;
-  const std::vector<Index> primitives =
+  std::vector<Index> primitives =
       course.rest().empty() ? hold_safely(live_, replanner_) : course.script[course.taken++];
+  if (course.purpose == Purpose::Task && state_.misses < kMostMissesForCaution)
+    course.interrupted = hold_back(live_, replanner_, primitives);
   ByRobot controls;
   for (Index robot = 0; robot < primitives.size(); ++robot) {
     const Dynamics& dynamics = *live_.problem.type_of(robot).dynamics;

@@ -28,7 +28,8 @@ class Pilot {
     bool refused_thoroughly = false;
     std::string retry;  ///< The reason for a replan that is still owed.
     int missed_deadlines = 0;
-    int fruitless_plans = 0;  ///< In a row, that ran out with nothing learnt.
+    int misses = 0;         ///< The plans that have fallen short since the last goal was met.
+    int barren_misses = 0;  ///< Those since anything was learnt.
   };
 
   /// All that a checkpoint holds.
@@ -68,7 +69,6 @@ class Pilot {
   void follow(Course course, Phase phase, std::string reason = {});
   void finish(Phase phase, const std::string& reason);
   ByRobot next_controls();
-  [[nodiscard]] History present();
 
   Mission mission_;
   ExecutiveOptions options_;

@@ -14,7 +14,14 @@ std::optional<Course> repair_by_waiting(LiveMission& mission, const Replanner& r
   for (Index robot = 0; robot < mission.problem.robots.size(); ++robot)
     stand.push_back(replanner.steering(robot).rest());
   if (contains(stand, kNone)) return std::nullopt;
-  Course mended{Course::Purpose::Task, Script(kLongestWait, stand), {}, 0, mission.problem.starts(), course.cautious};
+  Course mended{Course::Purpose::Task,
+                Script(kLongestWait, stand),
+                {},
+                0,
+                mission.problem.starts(),
+                false,
+                course.cautious,
+                true};
   mended.milestones = rehearse(mission, mended.script).milestones;
   const auto met = std::find(mended.milestones.begin(), mended.milestones.end(), true);
   if (met == mended.milestones.end()) return std::nullopt;

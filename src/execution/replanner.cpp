@@ -8,7 +8,8 @@ namespace {
 constexpr double kHazardDeviations = 2.5;
 constexpr std::uint64_t kQuickIterations = 25;  // And some for each goal.
 constexpr std::uint64_t kThoroughIterations = 20'000;
-constexpr std::uint64_t kQuickWork = 300'000;  // For a small team and a short task.
+constexpr std::uint64_t kQuickWork = 300'000;    // For a small team and a short task.
+constexpr std::uint64_t kCautiousWork = 60'000;  // Margins are not worth more.
 constexpr std::uint64_t kThoroughWork = 20'000'000;
 constexpr std::uint64_t kPolishingIterations = 2;  // For each goal.
 constexpr std::uint64_t kFirstPlanPolishing = 10;  // Times that.
@@ -24,21 +25,27 @@ void Replanner::begin_step(double deadline, std::uint64_t seed) {
   out_of_time_ = false;
 }
 
-Replanner::Attempt Replanner::plan_task(const Script& sound, Effort effort, bool first_plan) {
+Replanner::Attempt Replanner::plan_task(const Request& request) {
   Problem& problem = mission_.problem;
   Monitor& monitor = mission_.monitor;
   problem.task = mission_.formula_of(monitor.remainder());
   problem.always = mission_.formula_of(monitor.always());
-  const auto goals = static_cast<std::uint64_t>(std::min(monitor.goals_left(monitor.state()), 1e3));
-  const Sequel sequel{&charts_, sound, kPolishingIterations * goals * (first_plan ? kFirstPlanPolishing : 1)};
-  bool precautions = mission_.set_margins({kHazardDeviations, 0});
+  const Sequel sequel{&charts_, request.sound,
+                      kPolishingIterations * goals_left() * (request.first_plan ? kFirstPlanPolishing : 1)};
+  const LiveMission::Margins margins{kHazardDeviations, 0, request.thorough};
+  bool precautions = mission_.set_margins(margins) || request.thorough > 0;
   for (Index robot = 0; robot < problem.robots.size(); ++robot)
     precautions = precautions || !steering(robot).can_stop();
-  Attempt attempt = search(Course::Purpose::Task, sequel, precautions ? Effort::Quick : effort, true);
-  if (!attempt.course && precautions) attempt = search(Course::Purpose::Task, sequel, effort, false);
+  Attempt attempt = precautions ? search(Course::Purpose::Task, sequel, Effort::Quick, margins) : Attempt{};
+  const int thorough = attempt.course ? request.thorough : 0;
+  if (!attempt.course && request.thorough > 0)
+    attempt = search(Course::Purpose::Task, sequel, Effort::Quick, {kHazardDeviations});
+  if (!attempt.course) attempt = search(Course::Purpose::Task, sequel, request.effort, {});
   if (attempt.course) {
+    attempt.course->cautious = attempt.course->cautious || !precautions;
+    mission_.set_margins({0, 0, thorough});
     attempt.course->milestones = rehearse(mission_, attempt.course->script).milestones;
-    attempt.course->script.resize(std::max<std::size_t>(attempt.course->milestones.size(), 1));
+    mission_.set_margins({});
     attempt.course->milestones.resize(attempt.course->script.size());
   }
   return attempt;
@@ -47,27 +54,32 @@ Replanner::Attempt Replanner::plan_task(const Script& sound, Effort effort, bool
 Replanner::Attempt Replanner::plan_errand(Course::Purpose purpose, Formula task, Term guard, bool cautious) {
   mission_.problem.task = std::move(task);
   mission_.problem.always = mission_.formula_of(guard);
-  return search(purpose, {&charts_, {}, purpose == Course::Purpose::Escape ? 10 : 0}, Effort::Quick, cautious);
+  return search(purpose, {&charts_, {}, purpose == Course::Purpose::Escape ? 10 : 0}, Effort::Quick,
+                {cautious ? kHazardDeviations : 0});
 }
 
-Replanner::Attempt Replanner::search(Course::Purpose purpose, Sequel sequel, Effort effort, bool cautious) {
+std::uint64_t Replanner::goals_left() const {
+  return static_cast<std::uint64_t>(std::min(mission_.monitor.goals_left(mission_.monitor.state()), 1e3));
+}
+
+Replanner::Attempt Replanner::search(Course::Purpose purpose, Sequel sequel, Effort effort,
+                                     const LiveMission::Margins& margins) {
+  const bool cautious = margins.hazards > 0;
   Problem& problem = mission_.problem;
-  const double goals =
-      purpose == Course::Purpose::Task ? std::min(mission_.monitor.goals_left(mission_.monitor.state()), 1e3) : 0;
-  const auto size = static_cast<std::uint64_t>(1 + goals / 4 + static_cast<double>(problem.robots.size()) / 4);
+  const std::uint64_t goals = purpose == Course::Purpose::Task ? goals_left() : 0;
+  const std::uint64_t size = 1 + (goals + problem.robots.size()) / 4;
   PlanOptions options;
   options.seed = seed_ = scramble(seed_ + 1);
   options.threads = 1;
   options.time_limit = deadline_ - clock_.seconds();
-  options.iterations = effort == Effort::Quick
-                           ? kQuickIterations + 3 * static_cast<std::uint64_t>(goals) + *sequel.polishing
-                           : kThoroughIterations;
-  sequel.work = effort == Effort::Quick ? kQuickWork * size : std::max(kThoroughWork, 4 * kQuickWork * size);
+  options.iterations = effort == Effort::Quick ? kQuickIterations + 3 * goals + *sequel.polishing : kThoroughIterations;
+  sequel.work = effort == Effort::Quick ? (cautious ? kCautiousWork : kQuickWork) * size
+                                        : std::max(kThoroughWork, 4 * kQuickWork * size);
 
   Outcome outcome;
   if (!out_of_time_ && *options.time_limit > 0) {
     if (charts_.bytes() > kMostChartBytes) charts_.forget();
-    mission_.set_margins({cautious ? kHazardDeviations : 0, 0});
+    mission_.set_margins(margins);
     problem.goes_on = cautious || purpose != Course::Purpose::Task;
     outcome = solve(problem, options, sequel);
   }
@@ -75,7 +87,7 @@ Replanner::Attempt Replanner::search(Course::Purpose purpose, Sequel sequel, Eff
   out_of_time_ = out_of_time_ || outcome.out_of_time || *options.time_limit <= 0;
   if (out_of_time_) charts_.forget();
   if (outcome.plan.status == Status::solved)
-    return {Course{purpose, std::move(outcome.script), {}, 0, problem.starts(), cautious}, {}};
+    return {Course{purpose, std::move(outcome.script), {}, 0, problem.starts(), false, cautious}, {}};
   return {std::nullopt, out_of_time_ ? fmt::format("no plan was found within the deadline of {:g} s", deadline_)
                                      : outcome.plan.reason};
 }

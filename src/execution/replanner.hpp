@@ -28,13 +28,21 @@ class Replanner {
   [[nodiscard]] bool out_of_time() const { return out_of_time_; }
   [[nodiscard]] const Steering& steering(Index robot) const { return charts_.steering(robot); }
 
-  /// The rest of the task: with margins from hazards if it can, and beginning with `sound` if that pays.
-  Attempt plan_task(const Script& sound, Effort effort, bool first_plan);
+  struct Request {
+    Script sound;  ///< To begin with, if that pays.
+    Effort effort = Effort::Quick;
+    bool first_plan = false;  ///< It is worth more polishing.
+    int thorough = 0;         ///< Rises while plans have been falling short of the next goal.
+  };
+
+  /// The rest of the task, with margins if it can be done so.
+  Attempt plan_task(const Request& request);
   /// Some other formula, keeping `guard` true on the way.
   Attempt plan_errand(Course::Purpose purpose, Formula task, Term guard, bool cautious);
 
  private:
-  Attempt search(Course::Purpose purpose, Sequel sequel, Effort effort, bool cautious);
+  Attempt search(Course::Purpose purpose, Sequel sequel, Effort effort, const LiveMission::Margins& margins);
+  [[nodiscard]] std::uint64_t goals_left() const;
 
   LiveMission& mission_;
   Budget clock_;

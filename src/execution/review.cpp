@@ -24,6 +24,10 @@ std::optional<Trouble> review(LiveMission& mission, const Course& course, const 
                               bool must_finish) {
   const Problem& problem = mission.problem;
   if (news.lost != kNone) return Trouble{fmt::format("robot {} is lost", quote(problem.robots[news.lost].name)), {}};
+  if (course.interrupted)
+    return Trouble{"a robot has held back from a step that was safe only if a sighting came as predicted",
+                   {},
+                   Trouble::Cause::FallingShort};
   Ranked drift{0, 0};
   bool strayed = false;
   for (Index robot = 0; robot < course.expected.size(); ++robot) {
@@ -37,7 +41,7 @@ std::optional<Trouble> review(LiveMission& mission, const Course& course, const 
   if (drift.first > tolerance) return Trouble{drifted(), {}};
   if (must_finish && news.automaton != course.milestones[course.taken - 1]) {
     if (news.automaton) return Trouble{"the task has moved on sooner than planned", {}};
-    return Trouble{"the plan's next goal was not met when it was due", {}, true};
+    return Trouble{"the plan's next goal was not met when it was due", {}, Trouble::Cause::Overdue};
   }
   if (!strayed && !news.belief && !news.walls && !course.rest().empty()) return std::nullopt;
 
@@ -46,7 +50,8 @@ std::optional<Trouble> review(LiveMission& mission, const Course& course, const 
   const std::string cause =
       news.walls ? "a new wall has been seen" : (news.belief || !strayed ? "the map has changed" : drifted());
   const std::string effect = rehearsal.danger.empty() ? "the plan would no longer do the task" : rehearsal.danger;
-  return Trouble{cause + ", and " + effect, sound_part(course, rehearsal)};
+  return Trouble{cause + ", and " + effect, sound_part(course, rehearsal),
+                 rehearsal.danger.empty() && !strayed ? Trouble::Cause::FallingShort : Trouble::Cause::Other};
 }
 
 }  // namespace

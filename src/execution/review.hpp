@@ -9,9 +9,15 @@ namespace semplan {
 
 /// A cause to plan the task anew.
 struct Trouble {
+  enum class Cause : std::uint8_t {
+    Overdue,       ///< A goal was due, and was not met.
+    FallingShort,  ///< What has been seen will not let the plan meet a goal.
+    Other,
+  };
+
   std::string reason;
-  Script sound;         ///< The steps of the old plan that are still worth taking.
-  bool missed = false;  ///< A goal was due, and was not met.
+  Script sound;  ///< The steps of the old plan that are still worth taking.
+  Cause cause = Cause::Other;
 };
 
 /// What one observation has changed.

@@ -29,15 +29,15 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Estimate, base, pending, now)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Whereabouts::Speck, at, weight, left)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Whereabouts, specks, lead)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Hypothesis, name, radius, estimate, floor, classes, standing, sightings, whereabouts,
-                                   rival, rival_sightings, distinct, echoes)
+                                   rival, rival_sightings, nameless, distinct, echoes)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Mapper::State, hypotheses, names_given, outliers, external)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Coverage::Frontier, cell, share, distance, connected)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Explorer::Lookout, robot, at, radius, frontier, landmark)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Explorer::State, lookouts, looks)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Course, purpose, script, milestones, taken, expected, cautious)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Course, purpose, script, milestones, taken, expected, interrupted, cautious, mended)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ExecutiveOptions, seed, deadline, drift_tolerance, carry_on)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Pilot::State, step, phase, reason, violations, first_violation, poses, course,
-                                   no_plan, refused, refused_thoroughly, retry, missed_deadlines, fruitless_plans)
+                                   no_plan, refused, refused_thoroughly, retry, missed_deadlines, misses, barren_misses)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Pilot::Snapshot, options, pilot, mapper, explorer, coverage, trail, walls, lost)
 
 namespace {

@@ -5,7 +5,8 @@
 namespace semplan {
 namespace {
 
-constexpr double kNewObjects = 0.05;     // In the whole workspace, as the odds against a known one.
+constexpr double kNewObjects = 0.05;  // In the whole workspace, as the odds against a known one.
+constexpr double kAwaited = 50;  // The odds that a prior landmark is this object, and not both missing and mimicked.
 constexpr double kLeastFactor = 1e-3;    // Neither the class nor the range alone rules a pair out.
 constexpr double kRangeTolerance = 0.1;  // Of the sensor's range.
 
@@ -37,8 +38,9 @@ Association associate(std::span<const Sighting* const> sightings, const std::vec
     for (Index i = 0; i < sightings.size() && !taken[owner]; ++i) {
       const Fit agreement = fit(place, sightings[i]->reading);
       if (!(agreement.surprise <= kGate)) continue;
-      const double odds = agreement.density * chance_in_range(place, view) * class_odds(*sightings[i], hypothesis) *
-                          workspace_area / kNewObjects;
+      const double presence = hypothesis.sightings == 0 ? kAwaited : chance_in_range(place, view);
+      const double odds =
+          agreement.density * presence * class_odds(*sightings[i], hypothesis) * workspace_area / kNewObjects;
       if (odds > 1) pairs.emplace_back(hypothesis.standing != Hypothesis::Standing::Confirmed, -odds, i, owner);
     }
   }

@@ -33,8 +33,9 @@ struct Hypothesis {
   Whereabouts whereabouts;
   std::optional<Estimate> rival;  ///< Made of outliers that agree with each other.
   std::uint64_t rival_sightings = 0;
-  bool distinct = true;  ///< It is known not to be another hypothesis over again.
-  int echoes = 0;        ///< The times that another took a detection which it could have had.
+  bool nameless = false;  ///< The mapper made up its name.
+  bool distinct = true;   ///< It is known not to be another hypothesis over again.
+  int echoes = 0;         ///< The times that another took a detection which it could have had.
 
   /// Leaves out the misses.
   [[nodiscard]] Gaussian place() const { return {estimate.now.mean, estimate.now.covariance + floor}; }

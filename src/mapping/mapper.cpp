@@ -15,6 +15,7 @@ constexpr std::uint64_t kFewestToOverrule = 3;  // Outliers that agree, before t
 constexpr std::uint64_t kMostToOverrule = 30;
 constexpr double kLeastClassProbability = 1e-12;  // So that a class which has been ruled out can come back.
 constexpr double kChanceToDrop = 0.003;
+constexpr double kLeastLikeness = 1e-4;
 constexpr int kEchoesToMerge = 4;
 constexpr std::size_t kMostTentative = 256;
 
@@ -33,9 +34,9 @@ bool is_gone(const Hypothesis& hypothesis) {
 
 }  // namespace
 
-Mapper::Mapper(const Problem& problem)
-    : problem_(problem), priors_(count_of(problem.landmarks)), bias_(problem.bias()) {
-  for (const Landmark& landmark : problem.landmarks) state.hypotheses.push_back(from_landmark(landmark));
+Mapper::Mapper(const Problem& problem) : problem_(problem), bias_(problem.bias()) {
+  for (const Landmark& landmark : problem.landmarks) priors_.push_back(from_landmark(landmark));
+  state.hypotheses = priors_;
 }
 
 Hypothesis Mapper::from_landmark(const Landmark& landmark) const {
@@ -51,9 +52,9 @@ Hypothesis Mapper::from_landmark(const Landmark& landmark) const {
 
 void Mapper::adopt(const std::vector<Landmark>& landmarks) {
   state.external = true;
-  state.hypotheses.resize(priors_);
+  state.hypotheses.resize(priors_.size());
   std::map<std::string, Index> places;
-  for (Index i = 0; i < priors_; ++i) {
+  for (Index i = 0; i < priors_.size(); ++i) {
     state.hypotheses[i].standing = Standing::Dropped;
     places.emplace(state.hypotheses[i].name, i);
   }
@@ -72,6 +73,7 @@ void Mapper::fuse(std::span<const Sighting> sightings, std::span<const Pose> pos
   for (Index i = 0; i < state.hypotheses.size() && !state.external; ++i) {
     if (!sighted_[i] && state.hypotheses[i].standing != Standing::Dropped) note_misses(state.hypotheses[i], poses);
   }
+  restore_names();
   tidy();
 }
 
@@ -84,7 +86,6 @@ void Mapper::fuse_view(std::span<const Sighting* const> sightings) {
     } else if (const Index owner = find(sighting->landmark); owner == kNone) {
       named.push_back(discover(*sighting));
     } else if (contest(state.hypotheses[owner], sighting->reading)) {
-      ++state.outliers;
       sighted_[owner] = true;
     } else {
       credit(named.emplace_back(owner), *sighting);
@@ -112,24 +113,26 @@ void Mapper::fuse_view(std::span<const Sighting* const> sightings) {
   }
 }
 
-/// Returns whether the reading is an outlier. Enough of them that agree show that it is the belief that is wrong.
-bool Mapper::contest(Hypothesis& hypothesis, const Reading& reading) const {
+/// Takes the reading, and returns true, if it is an outlier. Enough of them that agree replace the belief.
+bool Mapper::contest(Hypothesis& hypothesis, const Reading& reading) {
   if (fit(hypothesis.place(), reading).surprise <= kGate) {
     if (hypothesis.rival && --hypothesis.rival_sightings == 0) hypothesis.rival.reset();
     return false;
   }
-  if (hypothesis.rival && fit(hypothesis.rival->now, reading).surprise <= kGate) {
-    if (++hypothesis.rival_sightings >= std::clamp(hypothesis.sightings, kFewestToOverrule, kMostToOverrule)) {
-      hypothesis.estimate = *std::exchange(hypothesis.rival, std::nullopt);
-      hypothesis.floor = Symmetric::isotropic(square(bias_));
-      hypothesis.sightings = std::exchange(hypothesis.rival_sightings, 0) - 1;
-      return false;
-    }
-    hypothesis.rival->add(reading);
-  } else {
-    hypothesis.rival = Estimate::from_nothing(reading);
-    hypothesis.rival_sightings = 1;
+  const bool backed = hypothesis.rival && fit(hypothesis.rival->now, reading).surprise <= kGate;
+  if (backed) hypothesis.rival->add(reading);
+  if (!backed) hypothesis.rival = Estimate::from_nothing(reading);
+  hypothesis.rival_sightings = backed ? hypothesis.rival_sightings + 1 : 1;
+  if (hypothesis.standing != Standing::Dropped &&
+      hypothesis.rival_sightings < std::clamp(hypothesis.sightings, kFewestToOverrule, kMostToOverrule)) {
+    ++state.outliers;
+    return true;
   }
+  hypothesis.estimate = *std::exchange(hypothesis.rival, std::nullopt);
+  hypothesis.floor = Symmetric::isotropic(square(bias_));
+  hypothesis.sightings = std::exchange(hypothesis.rival_sightings, 0);
+  hypothesis.standing = Standing::Confirmed;
+  hypothesis.whereabouts = {};
   return true;
 }
 
@@ -147,7 +150,8 @@ Index Mapper::discover(const Sighting& sighting) {
   hypothesis.name = sighting.landmark;
   while (hypothesis.name.empty() || find(hypothesis.name) != kNone)
     hypothesis.name = "new" + std::to_string(++state.names_given);
-  hypothesis.distinct = !sighting.landmark.empty();
+  hypothesis.nameless = sighting.landmark.empty();
+  hypothesis.distinct = !hypothesis.nameless;
   hypothesis.standing = hypothesis.distinct ? Standing::Confirmed : Standing::Tentative;
   hypothesis.estimate = Estimate::from_nothing(sighting.reading);
   hypothesis.floor = Symmetric::isotropic(square(bias_));
@@ -181,17 +185,42 @@ void Mapper::note_misses(Hypothesis& hypothesis, std::span<const Pose> poses) co
   whereabouts = {};
 }
 
+/// A nameless object that stands where a dropped landmark was expected, and may be of its class, is that landmark.
+void Mapper::restore_names() {
+  std::vector<Hypothesis>& all = state.hypotheses;
+  for (std::size_t i = 0; i < priors_.size(); ++i) {
+    const Hypothesis& prior = priors_[i];
+    if (all[i].standing != Standing::Dropped) continue;
+    const auto heir = std::find_if(all.begin() + count_of(priors_), all.end(), [&](const Hypothesis& found) {
+      const double surprise = (prior.place().covariance + found.place().covariance)
+                                  .inverse()
+                                  .along(prior.place().mean - found.place().mean);
+      const double same_class = std::inner_product(prior.classes.begin(), prior.classes.end(), found.classes.begin(),
+                                                   prior.classes.empty() ? 1.0 : 0.0);
+      return found.nameless && found.standing == Standing::Confirmed &&
+             std::exp(-surprise / 2) * same_class > kLeastLikeness;
+    });
+    if (heir == all.end()) continue;
+    std::swap(all[i], *heir);
+    all[i].name = prior.name;
+    all[i].radius = prior.radius;
+    all[i].nameless = false;
+    all[i].distinct = true;
+    weigh_classes(all[i].classes, prior.classes);
+  }
+}
+
 /// Forgets the discovered objects that were false alarms or doubles, so that the map does not grow with time.
 void Mapper::tidy() {
   std::vector<Hypothesis>& all = state.hypotheses;
   auto tentative = static_cast<std::size_t>(
       std::count_if(all.begin(), all.end(), [](const Hypothesis& h) { return h.standing == Standing::Tentative; }));
-  for (Index i = priors_; i < all.size(); ++i) {
+  for (std::size_t i = priors_.size(); i < all.size(); ++i) {
     const bool surplus = all[i].standing == Standing::Tentative && tentative-- > kMostTentative;
     const bool twin = !all[i].distinct && all[i].echoes >= kEchoesToMerge + static_cast<double>(all[i].sightings) / 2;
     if (surplus || twin) all[i].standing = Standing::Dropped;
   }
-  all.erase(std::remove_if(all.begin() + priors_, all.end(),
+  all.erase(std::remove_if(all.begin() + count_of(priors_), all.end(),
                            [](const Hypothesis& h) { return h.standing == Standing::Dropped; }),
             all.end());
 }

@@ -38,14 +38,15 @@ class Mapper {
  private:
   void fuse_view(std::span<const Sighting* const> sightings);
   void credit(Index owner, const Sighting& sighting);
-  bool contest(Hypothesis& hypothesis, const Reading& reading) const;
+  bool contest(Hypothesis& hypothesis, const Reading& reading);
   Index discover(const Sighting& sighting);
   void note_misses(Hypothesis& hypothesis, std::span<const Pose> poses) const;
+  void restore_names();
   void tidy();
   [[nodiscard]] Hypothesis from_landmark(const Landmark& landmark) const;
 
   const Problem& problem_;
-  Index priors_;
+  std::vector<Hypothesis> priors_;
   double bias_;
   std::vector<bool> sighted_;  ///< For each hypothesis, in this call.
 };

@@ -54,6 +54,13 @@ History::History(const Problem& problem, std::vector<std::vector<Pose>> paths, u
   }
 }
 
+History History::of_moment(const Problem& problem, const std::vector<Pose>& poses) {
+  std::vector<std::vector<Pose>> paths;
+  paths.reserve(poses.size());
+  for (const Pose& pose : poses) paths.push_back({pose});
+  return {problem, std::move(paths), 1};
+}
+
 Symmetric History::covariance(Index landmark, std::size_t time) const {
   const auto& sightings = sightings_[landmark];
   const auto later =

@@ -20,6 +20,9 @@ class History {
   /// `paths` holds each robot's poses at times 0 to H. Robots sense on up to `threads` threads.
   History(const Problem& problem, std::vector<std::vector<Pose>> paths, unsigned threads);
 
+  /// One time only, so with no sightings.
+  static History of_moment(const Problem& problem, const std::vector<Pose>& poses);
+
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] std::size_t length() const { return paths_[0].size(); }
   [[nodiscard]] Symmetric covariance(Index landmark, std::size_t time) const;

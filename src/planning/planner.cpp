@@ -15,6 +15,7 @@ constexpr double kDefaultSeconds = 30;
 // The default effort after the first plan ends at whichever of these comes first.
 constexpr std::uint64_t kImprovingIterations = 1000;
 constexpr std::uint64_t kImprovingWork = 2'000'000;
+constexpr std::uint64_t kWorkForAPolish = 3000;
 // A mission that is still unsolved after this much is worth an attempt to prove it infeasible.
 constexpr std::uint64_t kIterationsBeforeProof = 200;
 constexpr std::uint64_t kWorkBeforeProof = 2'000'000;
@@ -90,7 +91,9 @@ class Run {
   }
 
   void note_first_plan() {
-    if (!first_plan_) first_plan_ = {budget_.seconds(), iterations_, budget_.work()};
+    if (first_plan_) return;
+    first_plan_ = {budget_.seconds(), iterations_, budget_.work()};
+    if (sequel_.polishing) budget_.limit_work(*sequel_.polishing * kWorkForAPolish + 2 * first_plan_->work);
   }
 
   [[nodiscard]] bool is_good_enough() const {

@@ -2,6 +2,7 @@
 
 #include "logic/dfa.hpp"
 #include "mission/account.hpp"
+#include "mission/letters.hpp"
 #include "support/text.hpp"
 
 namespace semplan {
@@ -10,12 +11,16 @@ namespace {
 constexpr std::uint64_t kMostWork = 500'000;
 
 std::string contradiction(const Task& task) {
-  if (task.never_true.empty()) return "the task contradicts itself or `always`, so no trace can satisfy it";
-  std::string reason = "the task cannot be satisfied";
-  for (std::size_t i = 0; i < std::min<std::size_t>(task.never_true.size(), 3); ++i) {
-    reason += (i == 0 ? ": " : "; ") + task.never_true[i];
+  Letters letters(task.problem);
+  std::string reason;
+  int shown = 0;
+  for (const Index wanted :
+       letters.roles({letters.translate(task.problem.task), letters.translate(task.problem.always)}).wanted) {
+    const auto cause = task.never_true.find(task.problem.predicates[wanted].name);
+    if (cause != task.never_true.end() && ++shown <= 3) reason += (shown == 1 ? ": " : "; ") + cause->second;
   }
-  return reason;
+  return reason.empty() ? "the task contradicts itself or `always`, so no trace can satisfy it"
+                        : "the task cannot be satisfied" + reason;
 }
 
 }  // namespace
@@ -24,9 +29,7 @@ std::string explain_broken_start(const Search& search) {
   if (search.task.goal == Terms::kFalse || search.task.always == Terms::kFalse || search.problem.underway)
     return contradiction(search.task);
   const Problem& problem = search.problem;
-  std::vector<std::vector<Pose>> starts;
-  for (const Robot& robot : problem.robots) starts.push_back({robot.start});
-  History history(problem, std::move(starts), 1);
+  History history = History::of_moment(problem, problem.starts());
   if (history.truths(problem.always)[0] == 0) {
     return "`always` is broken at the start: " + explain_failure(history, problem.always, 0);
   }

@@ -34,8 +34,8 @@ Task::Task(const Problem& problem, bool frozen, Budget& budget)
 Term Task::named(const std::string& name) {
   const Index index = problem.predicate_index.at(name);
   if (named_[index] == kNone) {
-    named_[index] =
-        std::visit([&](const auto& form) { return this->ground(name, form); }, problem.predicates[index].form);
+    const Predicate& predicate = problem.predicates[index];
+    named_[index] = std::visit([&](const auto& form) { return this->ground(predicate.name, form); }, predicate.form);
   }
   return named_[index];
 }
@@ -48,7 +48,9 @@ Term Task::ground(const std::string& name, const Near& near) {
   const auto [entry, fresh] =
       near_zones_.try_emplace({near.landmark, near.kind, near.within, near.probability, near.margins}, 0);
   if (fresh) entry->second = add_zone(name, near);
-  return zones[entry->second].sites.empty() ? Terms::kFalse : for_team(near.who, entry->second);
+  const Zone& zone = zones[entry->second];
+  if (zone.sites.empty() && !fresh) never_true.emplace(name, never_true[zone.predicate]);
+  return zone.sites.empty() ? Terms::kFalse : for_team(near.who, entry->second);
 }
 
 Index Task::add_zone(const std::string& name, const Near& near) {
@@ -83,16 +85,22 @@ std::string_view Task::limit_of_sightings() const { return learns_ ? "the sensor
 void Task::note_unmet(const std::string& name, const Near& near, std::optional<double> best) {
   const std::string asks = fmt::format("{} asks for probability {:g}, but ", quote(name), near.probability);
   if (best) {
-    never_true.push_back(asks + fmt::format("with {} the best is {:.3g}", limit_of_sightings(), *best));
+    never_true.emplace(name, asks + fmt::format("with {} the best is {:.3g}", limit_of_sightings(), *best));
   } else if (near.landmark != kNone) {
-    never_true.push_back(asks + fmt::format("landmark {} was not found", quote(problem.landmarks[near.landmark].name)));
+    never_true.emplace(name,
+                       asks + fmt::format("landmark {} was not found", quote(problem.landmarks[near.landmark].name)));
   } else {
     double likeliest = 0;
+    std::string missing;
     for (const Landmark& landmark : problem.landmarks) {
-      if (!landmark.absent) likeliest = std::max(likeliest, landmark.class_probability(near.kind));
+      const double chance = landmark.class_probability(near.kind);
+      if (!landmark.absent) likeliest = std::max(likeliest, chance);
+      if (landmark.absent && chance >= near.probability) missing = quote(landmark.name) + " was not found, and ";
     }
-    never_true.push_back(
-        asks + fmt::format("no landmark is a {} with more than {:.3g}", quote(problem.classes[near.kind]), likeliest));
+    const std::string degree = likeliest < 1e-6 ? "" : fmt::format(" with more than {:.3g}", likeliest);
+    never_true.emplace(
+        name, asks + fmt::format("{}no {} is known to be a {}{}", missing, missing.empty() ? "landmark" : "other",
+                                 quote(problem.classes[near.kind]), degree));
   }
 }
 
@@ -111,14 +119,15 @@ Term Task::ground(const std::string& name, const Localized& localized) {
   const double limit = localized.determinant * (1 + kThresholdSlack / 2);
   const Landmark& landmark = problem.landmarks[localized.landmark];
   if (landmark.absent) {
-    never_true.push_back(fmt::format("{} needs landmark {}, which was not found", quote(name), quote(landmark.name)));
+    never_true.emplace(name,
+                       fmt::format("{} needs landmark {}, which was not found", quote(name), quote(landmark.name)));
     return Terms::kFalse;
   }
   if (landmark.covariance.determinant() <= limit) return Terms::kTrue;
   const double least = (learns_ ? landmark.floor : landmark.covariance).determinant();
   if (least < limit) return atom_term({kNone, kNone, localized.landmark, 1 / limit});
-  never_true.push_back(fmt::format("{} asks for a determinant of {:g}, but with {} it cannot go below {:.3g}",
-                                   quote(name), localized.determinant, limit_of_sightings(), least));
+  never_true.emplace(name, fmt::format("{} asks for a determinant of {:g}, but with {} it cannot go below {:.3g}",
+                                       quote(name), localized.determinant, limit_of_sightings(), least));
   return Terms::kFalse;
 }
 

@@ -103,8 +103,8 @@ class Task {
   std::vector<Zone> zones;
   std::vector<Atom> atoms;
   Term goal = Terms::kTrue;
-  Term always = Terms::kTrue;           ///< The mission's `always`, and each `G guard` that the task asks for outright.
-  std::vector<std::string> never_true;  ///< Why some predicates were replaced by false.
+  Term always = Terms::kTrue;  ///< The mission's `always`, and each `G guard` that the task asks for outright.
+  std::map<std::string, std::string> never_true;  ///< Why some predicates were replaced by false.
 
  private:
   Term ground(const std::string& name, const Near& near);

@@ -10,6 +10,8 @@
 namespace semplan {
 
 struct RobotType {
+  static constexpr double kMostStandoff = 0.6;  ///< Of a sensor's range.
+
   std::string name;
   double radius = 0;
   std::shared_ptr<const Dynamics> dynamics;
@@ -34,6 +36,9 @@ struct RobotType {
     Symmetric gain;
     const Vec2 offset = landmark.mean - pose.at;
     for (const Sensor& sensor : sensors) {
+      if (sensor.kind == Sensor::Kind::Range &&
+          norm2(offset) < square(std::min(landmark.standoff, kMostStandoff * sensor.range)))
+        continue;
       if (norm2(offset) <= square(sensor.range + kTouch) &&
           sensor.sees(workspace, pose, landmark.mean, landmark.radius)) {
         gain += sensor.information(offset);

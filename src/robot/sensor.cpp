@@ -6,7 +6,7 @@ bool Sensor::sees(const Workspace& workspace, const Pose& pose, Vec2 point, doub
   const Vec2 offset = point - pose.at;
   const double length = norm(offset);
   if (length < min_range || (length > range && !half_footprint)) return false;
-  if (directional()) {
+  if (half_footprint ? length > sure_range() : directional()) {
     const Vec2 heading = direction(pose.yaw);
     const double ahead = dot(heading, offset);
     const double aside = std::abs(cross(heading, offset));

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "execution/monitor.hpp"
+#include "mission/letters.hpp"
 #include "support/text.hpp"
 
 namespace semplan {
@@ -25,8 +25,8 @@ bool has_room(const Workspace& workspace, Vec2 at, double reach, double radius) 
 class Diagnosis {
  public:
   Diagnosis(const Problem& problem, const World& world) : problem_(problem), world_(world) {
-    Monitor monitor(problem);
-    roles_ = monitor.roles();
+    Letters letters(problem);
+    roles_ = letters.roles({letters.translate(problem.task), letters.translate(problem.always)});
   }
 
   void note_goals() {

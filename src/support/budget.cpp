@@ -16,7 +16,7 @@ double Budget::seconds() const {
 
 Budget Budget::share(std::uint64_t work) const {
   Budget part = *this;
-  part.most_work_ = work_ + work;
+  part.limit_work(work);
   return part;
 }
 

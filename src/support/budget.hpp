@@ -36,6 +36,8 @@ class Budget {
     if (work_ >= next_poll_) poll();
   }
 
+  /// Throws TooLarge after this much more work.
+  void limit_work(std::uint64_t work) { most_work_ = work_ + work; }
   /// A budget with the same clock, which also throws TooLarge after this much work.
   [[nodiscard]] Budget share(std::uint64_t work) const;
 

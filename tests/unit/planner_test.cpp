@@ -108,7 +108,7 @@ TEST(Planner, ProvesWhatItCallsInfeasible) {
     return result.reason;
   };
   EXPECT_THAT(reason({{"probability: 0.8", "probability: 0.95"}}),
-              HasSubstr("no landmark is a 'person' with more than 0.9"));
+              HasSubstr("no landmark is known to be a 'person' with more than 0.9"));
   EXPECT_THAT(reason({{"F found", "F docked & G !docked"}}), HasSubstr("contradicts itself"));
   EXPECT_THAT(reason({{"F found", "(!docked U known) & (!known U docked) & G !(known & docked)"}}),
               HasSubstr("contradicts"));

@@ -47,7 +47,7 @@ class SensorView : public testing::Test {
  protected:
   /// The robot is at the origin and faces north, where a wall stands 3 m away.
   [[nodiscard]] bool sees(Vec2 mean, double radius = 0) const {
-    return sensor.sees(workspace, {{0, 0}, kPi / 2}, {"l", mean, Symmetric::isotropic(1), radius, {}, 0});
+    return sensor.sees(workspace, {{0, 0}, kPi / 2}, mean, radius);
   }
 
   Workspace workspace{{{-9, -9}, {1, 0}, {18, 18}}, {Polygon({{-1, 3}, {1, 3}, {1, 4}, {-1, 4}})}};

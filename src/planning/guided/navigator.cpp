@@ -27,7 +27,7 @@ std::optional<Navigator::Steps> Navigator::find(const Objective& objective, cons
   greed_ = tactics.greed;
   was_held_up_ = false;
   if (tactics.polite && timetable_.traffic().has_idle_robots()) {
-    std::optional<Steps> steps = search({true, tactics.grace}, 0, 0);
+    std::optional<Steps> steps = search({true, tactics.grace}, std::min(tactics.effort, 0), 0);
     if (steps) return steps;
   }
   // A robot that is looking for somewhere to be out of the way has no cause to leave others their grace.
@@ -43,7 +43,7 @@ std::optional<Navigator::Steps> Navigator::search(Traffic::Courtesy courtesy, in
            zoom / std::clamp(0.7 * turn, 0.005, 0.5)};
   coarse_ = {zoom * (pivots_ || !steering_->steered() ? 2.5 : 1.5) / steering_->stride(), zoom / 0.4};
   if (!start(courtesy)) return std::nullopt;
-  tries_left_ = std::min(tries_left_ << effort, std::max(kMostTries, tries_left_));
+  tries_left_ = std::min(static_cast<std::int64_t>(std::ldexp(tries_left_, effort)), std::max(kMostTries, tries_left_));
   const double step_cost = steering_->cost_per_meter() * stride_;
   while (!open_.empty() && tries_left_ > 0) {
     const auto [rank, index] = open_.top();

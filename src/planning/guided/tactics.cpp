@@ -29,6 +29,7 @@ Tactics Tactics::retry(int failures, double crossing, Random& random) {
 Tactics Tactics::polish(Random& random) {
   Tactics tactics;
   tactics.greed = random.between(1.1, 2);
+  tactics.effort = -2;
   tactics.caution = random.chance(0.6) ? Caution::Worst : static_cast<Caution>(1 + random.below(2));
   tactics.spot = random.chance(0.3) ? Spot::Middle : (random.chance(0.25) ? Spot::Rim : Spot::TowardNextGoal);
   tactics.thoroughness = random.chance(0.7) ? 0 : std::exp2(random.between(0, 4));
