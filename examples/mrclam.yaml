@@ -8,7 +8,7 @@ robot_types:
   create:
     dynamics: {type: diff_drive, speeds: [0, 0.15], turn_rates_deg: {from: -20, to: 20, step: 5}}
     sensors:
-      - {type: range_bearing, range: 9, fov_deg: 70, sigma: 0.15, bearing_sigma_deg: 1.146, bias_sigma: 0.03}
+      - {type: range_bearing, range: 9, fov_deg: 70, sigma: 0.15, bearing_sigma_deg: 1.146, bias_sigma: 0.021}
 robots:
   r1: {type: create, start: [0, 0]}
   r2: {type: create, start: [1, 0]}

@@ -5,6 +5,7 @@ find_program(SEMPLAN_PYTHON python3 HINTS /usr/bin REQUIRED DOC "A Python with p
 file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cpp)
 add_executable(semplan_tests ${unit_sources})
 target_include_directories(semplan_tests PRIVATE ../src)
+target_compile_definitions(semplan_tests PRIVATE SEMPLAN_STORED="${CMAKE_CURRENT_SOURCE_DIR}/stored")
 target_compile_options(semplan_tests PRIVATE -O1)
 target_link_libraries(semplan_tests PRIVATE semplan fmt::fmt GTest::gmock GTest::gtest_main)
 

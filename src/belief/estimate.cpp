@@ -64,12 +64,14 @@ void pool(std::vector<Reading>& readings, const Reading& reading) {
 
 }  // namespace
 
-Estimate Estimate::from_nothing(const Reading& first) {
+Estimate Estimate::from_nothing(const Reading& first, double range) {
   const bool position = first.kind == Reading::Kind::Position;
   const double length = position ? distance(first.from, first.value) : std::abs(first.value.x);
-  if (position && first.sigma_per_meter == 0) return from_prior({first.value, first.position_noise(length)});
-  // A prior so wide that it says next to nothing.
-  const double sigma = 4 * (length + 3 * std::sqrt(first.variance_at(length)));
+  const double noise = first.position_noise(std::min(length, range)).widest();
+  if (position && first.sigma_per_meter == 0 && noise < range)
+    return from_prior({first.value, first.position_noise(length)});
+  // A prior so wide that it says next to nothing, unless the reading says less than that the landmark is in range.
+  const double sigma = noise < range ? 4 * (length + 3 * noise) : range;
   Estimate estimate = from_prior({first.from, Symmetric::isotropic(square(sigma))});
   estimate.add(first);
   return estimate;

@@ -16,7 +16,8 @@ struct Estimate {
   Gaussian now;                  ///< The moments of the whole posterior.
 
   static Estimate from_prior(const Gaussian& prior) { return {prior, {}, prior}; }
-  static Estimate from_nothing(const Reading& first);
+  /// `range` is the sensor's.
+  static Estimate from_nothing(const Reading& first, double range);
   void add(const Reading& reading);
 };
 

@@ -6,6 +6,7 @@
 #include "io/run_file.hpp"
 #include "mapping/intake.hpp"
 #include "mapping/mapper.hpp"
+#include "support/text.hpp"
 
 namespace semplan::cli {
 
@@ -15,12 +16,23 @@ int map_command(const Files& files, const std::string& log) {
   const Problem& problem = Problem::of(mission);
   Mapper mapper(problem);
   std::vector<std::string> warnings;
+  const Log moments = read_log(problem, log, warnings);
   std::size_t readings = 0;
-  read_log(problem, log, warnings, [&](std::span<const Sighting> sightings) {
+  for (const std::vector<Sighting>& sightings : moments) {
     readings += sightings.size();
     mapper.fuse(sightings, {});
-  });
-  const std::vector<LandmarkBelief> landmarks = to_beliefs(problem, mapper.belief());
+  }
+  std::vector<Landmark> belief = mapper.belief();
+  if (const double error = unexplained_error(problem, moments, belief); error > 0) {
+    for (std::size_t i = 0; i < belief.size(); ++i) {
+      if (mapper.hypotheses()[i].sightings > 0) belief[i].covariance += Symmetric::isotropic(square(error));
+    }
+    warnings.push_back(
+        fmt::format("{}: parts of the log disagree by {:.2g} m more than the sensors' noise explains, so the "
+                    "covariances are widened by that much; give the sensors `bias_sigma: {:.2g}`",
+                    printable(log), error, std::hypot(error, problem.bias())));
+  }
+  const std::vector<LandmarkBelief> landmarks = to_beliefs(problem, belief);
   warn(warnings);
   output.write(to_yaml(landmarks));
   output.tell(fmt::format("Fused {} into {}, and rejected {}.\n", count(readings, "reading"),

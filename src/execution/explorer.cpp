@@ -124,13 +124,17 @@ std::vector<Explorer::Lookout> Explorer::pick_lookouts() {
 std::optional<Course> Explorer::plan(std::span<const Lookout> lookouts, bool closely) {
   const Term safety = mission_.monitor.safety();
   mission_.formula_of(safety);  // Its definitions must outlast the imaginary ones.
+  // A failure costs only a few cells, unless it is a whole room or a landmark that would be given up.
+  const bool weighty = !closely && (lookouts[0].frontier.cell == kNone || !lookouts[0].frontier.connected);
+  const Replanner::Effort effort = weighty ? Replanner::Effort::Quick : Replanner::Effort::Glance;
   std::optional<Course> course;
   {
     Imagination imagination(mission_.problem);
     Formula all{Op::And, {}, {}};
     for (const Lookout& lookout : lookouts) all.operands.push_back(imagination.sighting_of(lookout, closely));
     course =
-        replanner_.plan_errand(Course::Purpose::Exploration, {Op::Eventually, {}, {std::move(all)}}, safety, closely)
+        replanner_
+            .plan_errand(Course::Purpose::Exploration, {Op::Eventually, {}, {std::move(all)}}, safety, effort, closely)
             .course;
   }
   // On the way the task may move on, to a state that asks for more.

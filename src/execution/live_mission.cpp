@@ -9,10 +9,8 @@ namespace {
 constexpr double kLenientDeterminant = 16;   // Twice the standard deviations.
 constexpr double kToSpare = 0.85;            // Of a radius or a standard deviation.
 constexpr double kStandoffDeviations = 2.5;  // From closer than this, a range leaves a ring and not a strip.
-constexpr double kFurthestNudge = 2;         // Metres, beyond the robot's own width.
-
-/// Margins come in steps, so that searches share roadmaps.
-double round_down(double length) { return length > 1e-6 ? std::exp2(std::floor(4 * std::log2(length)) / 4) : 0; }
+constexpr double kRoomToTurn = 1.2;
+constexpr double kFurthestNudge = 2;  // Metres, beyond the robot's own width.
 
 std::string twin_name(Index predicate) { return "\1twin " + std::to_string(predicate); }
 
@@ -87,7 +85,7 @@ bool LiveMission::set_margins(const Margins& margins) {
   };
   const Roles& roles = monitor.roles();
   bool widened = false;
-  for (const Index index : margins.hazards > 0 ? roles.feared : std::vector<Index>{}) {
+  for (const Index index : margins.hazards < 1 ? roles.feared : std::vector<Index>{}) {
     const auto twin = problem.predicate_index.find(twin_name(index));
     if (twin == problem.predicate_index.end()) continue;
     Near& near = std::get<Near>(changed(twin->second).form);
@@ -111,20 +109,22 @@ void LiveMission::change_goal(Predicate& predicate, const Margins& margins) {
     return;
   }
   for (const Landmark& landmark : problem.landmarks)
-    near->margins.push_back(margins.goals * (landmark.covariance - landmark.floor).widest());
+    near->margins.push_back({margins.goals * (landmark.covariance - landmark.floor).widest(), 1});
 }
 
 /// A margin stops short of the robots, so that none of them starts inside it.
-bool LiveMission::widen_hazard(Near& near, double deviations) const {
+bool LiveMission::widen_hazard(Near& near, double share) const {
   for (const auto& [index, weight] : problem.candidates(near)) {
     const Landmark& landmark = problem.landmarks[index];
-    double margin = deviations * (landmark.covariance - landmark.floor).widest();
-    const double reach = disc_reach(1.2 * landmark.covariance.widest(), near.within, near.probability / weight);
-    for (const Index robot : near.who.robots)
-      margin = std::min(margin, 0.9 * (distance(problem.robots[robot].start.at, landmark.mean) - reach));
-    if (round_down(margin) == 0) continue;
+    double own = share;
+    for (const Index robot : near.who.robots) {
+      const double now =
+          weight * disc_probability(landmark.mean - problem.robots[robot].start.at, landmark.covariance, near.within);
+      own = std::max(own, kRoomToTurn * now / near.probability);
+    }
+    if (own >= 1) continue;
     near.margins.resize(index + 1);
-    near.margins[index] = round_down(margin);
+    near.margins[index].share = own;
   }
   return !near.margins.empty();
 }

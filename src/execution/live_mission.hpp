@@ -14,9 +14,11 @@ class LiveMission {
  public:
   /// Room for the belief to turn out otherwise than predicted.
   struct Margins {
-    double hazards = 0;  ///< Keeps this many standard deviations further off.
-    double goals = 0;    ///< Counts a goal as met from this many further off.
-    int thorough = 0;    ///< Each level aims to meet goals with more to spare, and on ranges from further off.
+    /// Keeps hazards under this share of their thresholds. A belief is a martingale, so the share also bounds the
+    /// chance that sightings lift a place from there to the threshold itself.
+    double hazards = 1;
+    double goals = 0;  ///< Counts a goal as met from this many standard deviations further off.
+    int thorough = 0;  ///< Each level aims to meet goals with more to spare, and on ranges from further off.
   };
 
   explicit LiveMission(const Problem& mission);
@@ -44,7 +46,7 @@ class LiveMission {
 
  private:
   [[nodiscard]] Vec2 nearest_free_place(Index robot) const;
-  bool widen_hazard(Near& near, double deviations) const;
+  bool widen_hazard(Near& near, double share) const;
   void change_goal(Predicate& predicate, const Margins& margins);
   std::uint64_t fingerprint(Term term);
 

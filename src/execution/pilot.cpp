@@ -207,7 +207,8 @@ std::optional<Course> Pilot::advance() {
   live_.sort_stably(triggers);
   for (const Term trigger : triggers) {
     const Formula goal{Formula::Op::Eventually, {}, {live_.formula_of(trigger)}};
-    std::optional<Course> course = replanner_.plan_errand(Purpose::Advance, goal, monitor.safety(), false).course;
+    std::optional<Course> course =
+        replanner_.plan_errand(Purpose::Advance, goal, monitor.safety(), Effort::Quick, false).course;
     if (!course) continue;
     const Rehearsal rehearsal = rehearse(live_, course->script);
     if (rehearsal.danger.empty() && monitor.goals_left(rehearsal.end) < monitor.goals_left(monitor.state()))
@@ -230,7 +231,8 @@ void Pilot::escape(const News& news) {
   std::erase_if(intact, [&](Term clause) { return !monitor.holds(clause, now, 0); });
   const Formula safe{Formula::Op::Eventually, {}, {live_.formula_of(monitor.safety())}};
   for (const Term guard : {monitor.terms().all(intact), Terms::kTrue}) {
-    if (std::optional<Course> way_out = replanner_.plan_errand(Purpose::Escape, safe, guard, false).course) {
+    if (std::optional<Course> way_out =
+            replanner_.plan_errand(Purpose::Escape, safe, guard, Effort::Quick, false).course) {
       return follow(std::move(*way_out), Phase::following, "leaving what breaks the mission");
     }
   }

@@ -2,17 +2,18 @@
 
 #include <fmt/core.h>
 
+#include <array>
+
 namespace semplan {
 namespace {
 
-constexpr double kHazardDeviations = 2.5;
-constexpr std::uint64_t kQuickIterations = 25;  // And some for each goal.
-constexpr std::uint64_t kThoroughIterations = 20'000;
-constexpr std::uint64_t kQuickWork = 300'000;    // For a small team and a short task.
-constexpr std::uint64_t kCautiousWork = 60'000;  // Margins are not worth more.
-constexpr std::uint64_t kThoroughWork = 20'000'000;
-constexpr std::uint64_t kPolishingIterations = 2;  // For each goal.
+constexpr double kHazardShare = 0.01;
+// For each level of effort. A large team or a long task gets more.
+constexpr std::array<std::uint64_t, 3> kIterations{8, 60, 20'000};
+constexpr std::array<std::uint64_t, 3> kWork{30'000, 300'000, 10'000'000};
+constexpr std::uint64_t kPolishingIterations = 2;  // For each of the first few goals.
 constexpr std::uint64_t kFirstPlanPolishing = 10;  // Times that.
+constexpr std::uint64_t kEscapePolishing = 30;
 constexpr std::size_t kMostChartBytes = std::size_t{8} << 20U;
 
 }  // namespace
@@ -30,20 +31,23 @@ Replanner::Attempt Replanner::plan_task(const Request& request) {
   Monitor& monitor = mission_.monitor;
   problem.task = mission_.formula_of(monitor.remainder());
   problem.always = mission_.formula_of(monitor.always());
-  const Sequel sequel{&charts_, request.sound,
-                      kPolishingIterations * goals_left() * (request.first_plan ? kFirstPlanPolishing : 1)};
-  const LiveMission::Margins margins{kHazardDeviations, 0, request.thorough};
+  Sequel sequel{
+      &charts_, request.sound,
+      kPolishingIterations * std::min<std::uint64_t>(goals_left(), 5) * (request.first_plan ? kFirstPlanPolishing : 1)};
+  // A repair that keeps a goal is left at that, so that robots do not change their minds for a small gain.
+  if (!request.sound.empty() && contains(rehearse(mission_, request.sound).milestones, true)) sequel.polishing = 0;
+  const LiveMission::Margins margins{kHazardShare, 0, request.thorough};
   bool precautions = mission_.set_margins(margins) || request.thorough > 0;
   for (Index robot = 0; robot < problem.robots.size(); ++robot)
     precautions = precautions || !steering(robot).can_stop();
   Attempt attempt = precautions ? search(Course::Purpose::Task, sequel, Effort::Quick, margins) : Attempt{};
   const int thorough = attempt.course ? request.thorough : 0;
   if (!attempt.course && request.thorough > 0)
-    attempt = search(Course::Purpose::Task, sequel, Effort::Quick, {kHazardDeviations});
+    attempt = search(Course::Purpose::Task, sequel, Effort::Quick, {kHazardShare});
   if (!attempt.course) attempt = search(Course::Purpose::Task, sequel, request.effort, {});
   if (attempt.course) {
     attempt.course->cautious = attempt.course->cautious || !precautions;
-    mission_.set_margins({0, 0, thorough});
+    mission_.set_margins({1, 0, thorough});
     attempt.course->milestones = rehearse(mission_, attempt.course->script).milestones;
     mission_.set_margins({});
     attempt.course->milestones.resize(attempt.course->script.size());
@@ -51,11 +55,17 @@ Replanner::Attempt Replanner::plan_task(const Request& request) {
   return attempt;
 }
 
-Replanner::Attempt Replanner::plan_errand(Course::Purpose purpose, Formula task, Term guard, bool cautious) {
+Replanner::Attempt Replanner::plan_errand(Course::Purpose purpose, Formula task, Term guard, Effort effort,
+                                          bool cautious) {
   mission_.problem.task = std::move(task);
   mission_.problem.always = mission_.formula_of(guard);
-  return search(purpose, {&charts_, {}, purpose == Course::Purpose::Escape ? 10 : 0}, Effort::Quick,
-                {cautious ? kHazardDeviations : 0});
+  if (purpose != Course::Purpose::Escape)
+    return search(purpose, {&charts_, {}, 0}, effort, {cautious ? kHazardShare : 1});
+  // Every step of an escape is a violation, so only time counts. The charts are for the mission's own prices.
+  const Prices prices = std::exchange(mission_.problem.prices, {1e-3, 1});
+  Attempt attempt = search(purpose, {nullptr, {}, kEscapePolishing}, effort, {});
+  mission_.problem.prices = prices;
+  return attempt;
 }
 
 std::uint64_t Replanner::goals_left() const {
@@ -64,7 +74,7 @@ std::uint64_t Replanner::goals_left() const {
 
 Replanner::Attempt Replanner::search(Course::Purpose purpose, Sequel sequel, Effort effort,
                                      const LiveMission::Margins& margins) {
-  const bool cautious = margins.hazards > 0;
+  const bool cautious = margins.hazards < 1;
   Problem& problem = mission_.problem;
   const std::uint64_t goals = purpose == Course::Purpose::Task ? goals_left() : 0;
   const std::uint64_t size = 1 + (goals + problem.robots.size()) / 4;
@@ -72,9 +82,8 @@ Replanner::Attempt Replanner::search(Course::Purpose purpose, Sequel sequel, Eff
   options.seed = seed_ = scramble(seed_ + 1);
   options.threads = 1;
   options.time_limit = deadline_ - clock_.seconds();
-  options.iterations = effort == Effort::Quick ? kQuickIterations + 3 * goals + *sequel.polishing : kThoroughIterations;
-  sequel.work = effort == Effort::Quick ? (cautious ? kCautiousWork : kQuickWork) * size
-                                        : std::max(kThoroughWork, 4 * kQuickWork * size);
+  options.iterations = kIterations.at(static_cast<std::size_t>(effort)) + 3 * goals + *sequel.polishing;
+  sequel.work = kWork.at(static_cast<std::size_t>(effort)) * size;
 
   Outcome outcome;
   if (!out_of_time_ && *options.time_limit > 0) {

@@ -12,7 +12,7 @@ namespace semplan {
 /// by iterations and work, so that the deadline decides nothing unless it is missed.
 class Replanner {
  public:
-  enum class Effort : std::uint8_t { Quick, Thorough };
+  enum class Effort : std::uint8_t { Glance, Quick, Thorough };
 
   struct Attempt {
     std::optional<Course> course;
@@ -38,7 +38,7 @@ class Replanner {
   /// The rest of the task, with margins if it can be done so.
   Attempt plan_task(const Request& request);
   /// Some other formula, keeping `guard` true on the way.
-  Attempt plan_errand(Course::Purpose purpose, Formula task, Term guard, bool cautious);
+  Attempt plan_errand(Course::Purpose purpose, Formula task, Term guard, Effort effort, bool cautious);
 
  private:
   Attempt search(Course::Purpose purpose, Sequel sequel, Effort effort, const LiveMission::Margins& margins);

@@ -9,7 +9,7 @@ namespace {
 
 // A plan is made with wider margins from hazards than these, and none at goals, so that it outlasts small changes.
 // A mean will yet move by about its standard deviation, and to chase less than that would be to chase noise.
-constexpr double kHazardDeviations = 1.5;
+constexpr double kHazardShare = 0.06;
 constexpr double kGoalDeviations = 1;
 
 /// The rest of the course up to the last goal that it still meets, or else half of the way to its danger.
@@ -57,7 +57,7 @@ std::optional<Trouble> review(LiveMission& mission, const Course& course, const 
 }  // namespace
 
 Rehearsal rehearse_leniently(LiveMission& mission, const Course& course) {
-  mission.set_margins({course.cautious ? kHazardDeviations : 0, kGoalDeviations});
+  mission.set_margins({course.cautious ? kHazardShare : 1, kGoalDeviations});
   Rehearsal rehearsal = rehearse(mission, course.rest());
   mission.set_margins({});
   return rehearsal;

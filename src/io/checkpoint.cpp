@@ -27,7 +27,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Gaussian, mean, covariance)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Reading, kind, from, value, sigma, sigma_per_meter, bearing_sigma, covariance, count)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Estimate, base, pending, now)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Whereabouts::Speck, at, weight, left)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Whereabouts, specks, lead)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Whereabouts, specks, lead, determinant)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Hypothesis, name, radius, estimate, floor, classes, standing, sightings, whereabouts,
                                    rival, rival_sightings, nameless, distinct, echoes)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Mapper::State, hypotheses, names_given, outliers, external)

@@ -27,15 +27,15 @@ class LogReader {
     }
   }
 
-  void read(const std::function<void(std::span<const Sighting>)>& take) {
-    std::vector<Sighting> moment;
+  Log read() {
+    Log log;
     std::string time;
     while (csv_.next()) {
-      if (!moment.empty() && (!time_ || csv_.text(time_) != time)) take(std::exchange(moment, {}));
+      if (log.empty() || !has(time_) || csv_.text(time_) != time) log.emplace_back();
       time = csv_.text(time_);
-      moment.push_back(read_row());
+      log.back().push_back(read_row());
     }
-    take(moment);
+    return log;
   }
 
  private:
@@ -110,9 +110,8 @@ class LogReader {
 
 }  // namespace
 
-void read_log(const Problem& problem, const std::filesystem::path& file, std::vector<std::string>& warnings,
-              const std::function<void(std::span<const Sighting>)>& take) {
-  LogReader(problem, file, warnings).read(take);
+Log read_log(const Problem& problem, const std::filesystem::path& file, std::vector<std::string>& warnings) {
+  return LogReader(problem, file, warnings).read();
 }
 
 }  // namespace semplan

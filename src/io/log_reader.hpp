@@ -1,17 +1,14 @@
 #pragma once
 
 #include <filesystem>
-#include <functional>
-#include <span>
 #include <string>
 #include <vector>
 
-#include "mapping/hypothesis.hpp"
+#include "mapping/audit.hpp"
 
 namespace semplan {
 
-/// Reads a CSV log of measurements, and hands over the rows that share a time together. Throws InputError.
-void read_log(const Problem& problem, const std::filesystem::path& file, std::vector<std::string>& warnings,
-              const std::function<void(std::span<const Sighting>)>& take);
+/// Reads a CSV log of measurements. Neighbouring rows that share a time make one moment. Throws InputError.
+Log read_log(const Problem& problem, const std::filesystem::path& file, std::vector<std::string>& warnings);
 
 }  // namespace semplan

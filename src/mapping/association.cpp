@@ -31,6 +31,14 @@ double chance_in_range(const Gaussian& place, const View& view) {
 
 Association associate(std::span<const Sighting* const> sightings, const std::vector<Hypothesis>& hypotheses,
                       const std::vector<bool>& taken, const View& view, double workspace_area) {
+  // A new object would have to be in view, which counts if the noise is wider than the view.
+  const Gaussian in_view{view.pose.at, Symmetric::isotropic(square(view.sensor->range))};
+  std::vector<double> new_densities;
+  for (const Sighting* sighting : sightings) {
+    const Fit spread = fit(in_view, sighting->reading);
+    const double peak = spread.surprise < kGate ? spread.density * std::exp(spread.surprise / 2) : kInfinity;
+    new_densities.push_back(kNewObjects / workspace_area * std::min(2 * kPi * in_view.covariance.xx * peak, 1.0));
+  }
   std::vector<std::tuple<bool, double, Index, Index>> pairs;
   for (Index owner = 0; owner < hypotheses.size(); ++owner) {
     const Hypothesis& hypothesis = hypotheses[owner];
@@ -39,8 +47,7 @@ Association associate(std::span<const Sighting* const> sightings, const std::vec
       const Fit agreement = fit(place, sightings[i]->reading);
       if (!(agreement.surprise <= kGate)) continue;
       const double presence = hypothesis.sightings == 0 ? kAwaited : chance_in_range(place, view);
-      const double odds =
-          agreement.density * presence * class_odds(*sightings[i], hypothesis) * workspace_area / kNewObjects;
+      const double odds = agreement.density * presence * class_odds(*sightings[i], hypothesis) / new_densities[i];
       if (odds > 1) pairs.emplace_back(hypothesis.standing != Hypothesis::Standing::Confirmed, -odds, i, owner);
     }
   }

@@ -14,6 +14,7 @@ namespace semplan {
 struct Sighting {
   Index robot = 0;
   Index sensor = 0;
+  double yaw = 0;
   Reading reading;
   std::string landmark;          ///< Empty if it has no identity.
   std::vector<double> evidence;  ///< For each class, the chance of this report; empty if no class was reported.

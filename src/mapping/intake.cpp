@@ -100,8 +100,12 @@ Sighting to_sighting(const Problem& problem, const Detection& detection, Index r
     throw InputError(fmt::format("robot {} has no sensor {}; it has {}, counted from 0", quote(detection.robot),
                                  detection.sensor, sensors.size()));
   }
-  return {robot, static_cast<Index>(detection.sensor), to_reading(sensors[detection.sensor], detection, pose),
-          detection.landmark, to_evidence(problem, detection)};
+  return {robot,
+          static_cast<Index>(detection.sensor),
+          pose.yaw,
+          to_reading(sensors[detection.sensor], detection, pose),
+          detection.landmark,
+          to_evidence(problem, detection)};
 }
 
 Landmark to_landmark(const Problem& problem, const LandmarkBelief& belief) {

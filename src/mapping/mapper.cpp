@@ -14,7 +14,7 @@ constexpr std::uint64_t kSightingsToConfirm = 2;
 constexpr std::uint64_t kFewestToOverrule = 3;  // Outliers that agree, before they replace a belief.
 constexpr std::uint64_t kMostToOverrule = 30;
 constexpr double kLeastClassProbability = 1e-12;  // So that a class which has been ruled out can come back.
-constexpr double kChanceToDrop = 0.003;
+constexpr double kChanceToDrop = 5e-4;
 constexpr double kLeastLikeness = 1e-4;
 constexpr int kEchoesToMerge = 4;
 constexpr std::size_t kMostTentative = 256;
@@ -66,12 +66,12 @@ void Mapper::adopt(const std::vector<Landmark>& landmarks) {
 }
 
 void Mapper::fuse(std::span<const Sighting> sightings, std::span<const Pose> poses) {
-  sighted_.assign(state.hypotheses.size(), false);
+  sighted_.clear();
   std::map<std::pair<Index, Index>, std::vector<const Sighting*>> views;
   for (const Sighting& sighting : sightings) views[{sighting.robot, sighting.sensor}].push_back(&sighting);
   for (const auto& view : views) fuse_view(view.second);
   for (Index i = 0; i < state.hypotheses.size() && !state.external; ++i) {
-    if (!sighted_[i] && state.hypotheses[i].standing != Standing::Dropped) note_misses(state.hypotheses[i], poses);
+    if (state.hypotheses[i].standing != Standing::Dropped) note_misses(i, poses);
   }
   restore_names();
   tidy();
@@ -85,8 +85,8 @@ void Mapper::fuse_view(std::span<const Sighting* const> sightings) {
       nameless.push_back(sighting);
     } else if (const Index owner = find(sighting->landmark); owner == kNone) {
       named.push_back(discover(*sighting));
-    } else if (contest(state.hypotheses[owner], sighting->reading)) {
-      sighted_[owner] = true;
+    } else if (contest(state.hypotheses[owner], *sighting)) {
+      sighted_.insert({owner, sighting->robot, sighting->sensor});
     } else {
       credit(named.emplace_back(owner), *sighting);
     }
@@ -95,9 +95,8 @@ void Mapper::fuse_view(std::span<const Sighting* const> sightings) {
 
   std::vector<bool> taken(state.hypotheses.size());
   for (const Index owner : named) taken[owner] = true;
-  const View view{&problem_.type_of(nameless[0]->robot).sensors[nameless[0]->sensor], {nameless[0]->reading.from, 0}};
   const Vec2 size = problem_.workspace.bounds().size;
-  const Association association = associate(nameless, state.hypotheses, taken, view, size.x * size.y);
+  const Association association = associate(nameless, state.hypotheses, taken, view_of(*nameless[0]), size.x * size.y);
   for (const Index loser : association.runners_up) {
     Hypothesis& hypothesis = state.hypotheses[loser];
     hypothesis.distinct =
@@ -114,14 +113,15 @@ void Mapper::fuse_view(std::span<const Sighting* const> sightings) {
 }
 
 /// Takes the reading, and returns true, if it is an outlier. Enough of them that agree replace the belief.
-bool Mapper::contest(Hypothesis& hypothesis, const Reading& reading) {
+bool Mapper::contest(Hypothesis& hypothesis, const Sighting& sighting) {
+  const Reading& reading = sighting.reading;
   if (fit(hypothesis.place(), reading).surprise <= kGate) {
     if (hypothesis.rival && --hypothesis.rival_sightings == 0) hypothesis.rival.reset();
     return false;
   }
   const bool backed = hypothesis.rival && fit(hypothesis.rival->now, reading).surprise <= kGate;
   if (backed) hypothesis.rival->add(reading);
-  if (!backed) hypothesis.rival = Estimate::from_nothing(reading);
+  if (!backed) hypothesis.rival = start_from(sighting);
   hypothesis.rival_sightings = backed ? hypothesis.rival_sightings + 1 : 1;
   if (hypothesis.standing != Standing::Dropped &&
       hypothesis.rival_sightings < std::clamp(hypothesis.sightings, kFewestToOverrule, kMostToOverrule)) {
@@ -136,13 +136,21 @@ bool Mapper::contest(Hypothesis& hypothesis, const Reading& reading) {
   return true;
 }
 
+View Mapper::view_of(const Sighting& sighting) const {
+  return {&problem_.type_of(sighting.robot).sensors[sighting.sensor], {sighting.reading.from, sighting.yaw}};
+}
+
+Estimate Mapper::start_from(const Sighting& sighting) const {
+  return Estimate::from_nothing(sighting.reading, view_of(sighting).sensor->range);
+}
+
 void Mapper::credit(Index owner, const Sighting& sighting) {
   Hypothesis& hypothesis = state.hypotheses[owner];
   hypothesis.estimate.add(sighting.reading);
   weigh_classes(hypothesis.classes, sighting.evidence);
-  hypothesis.whereabouts = {};
+  hypothesis.whereabouts.rule_in(view_of(sighting), problem_.workspace, hypothesis.radius, hypothesis.place());
   if (++hypothesis.sightings >= kSightingsToConfirm || hypothesis.distinct) hypothesis.standing = Standing::Confirmed;
-  sighted_[owner] = true;
+  sighted_.insert({owner, sighting.robot, sighting.sensor});
 }
 
 Index Mapper::discover(const Sighting& sighting) {
@@ -153,25 +161,30 @@ Index Mapper::discover(const Sighting& sighting) {
   hypothesis.nameless = sighting.landmark.empty();
   hypothesis.distinct = !hypothesis.nameless;
   hypothesis.standing = hypothesis.distinct ? Standing::Confirmed : Standing::Tentative;
-  hypothesis.estimate = Estimate::from_nothing(sighting.reading);
+  hypothesis.estimate = start_from(sighting);
   hypothesis.floor = Symmetric::isotropic(square(bias_));
   hypothesis.classes.assign(problem_.classes.size(),
                             1 / static_cast<double>(std::max<std::size_t>(problem_.classes.size(), 1)));
   weigh_classes(hypothesis.classes, sighting.evidence);
   hypothesis.sightings = 1;
   state.hypotheses.push_back(std::move(hypothesis));
-  sighted_.push_back(true);
+  sighted_.insert({count_of(state.hypotheses) - 1, sighting.robot, sighting.sensor});
   return count_of(state.hypotheses) - 1;
 }
 
-void Mapper::note_misses(Hypothesis& hypothesis, std::span<const Pose> poses) const {
+void Mapper::note_misses(Index index, std::span<const Pose> poses) {
+  Hypothesis& hypothesis = state.hypotheses[index];
   const Workspace& workspace = problem_.workspace;
   Whereabouts& whereabouts = hypothesis.whereabouts;
   const Gaussian place = hypothesis.place();
   const double spread = 5 * place.covariance.widest();
   for (Index robot = 0; robot < poses.size(); ++robot) {
-    for (const Sensor& sensor : problem_.type_of(robot).sensors) {
-      if (norm2(place.mean - poses[robot].at) > square(sensor.range + spread)) continue;
+    const std::vector<Sensor>& sensors = problem_.type_of(robot).sensors;
+    for (Index which = 0; which < sensors.size(); ++which) {
+      const Sensor& sensor = sensors[which];
+      if (norm2(place.mean - poses[robot].at) > square(sensor.range + spread) ||
+          sighted_.contains({index, robot, which}))
+        continue;
       if (whereabouts.specks.empty()) {
         if (!sensor.sees(workspace, poses[robot], place.mean, hypothesis.radius)) continue;
         whereabouts = Whereabouts::scatter(place, sensor.sure_range());
@@ -180,8 +193,9 @@ void Mapper::note_misses(Hypothesis& hypothesis, std::span<const Pose> poses) co
       whereabouts.rule_out({&sensor, poses[robot]}, workspace, hypothesis.radius);
     }
   }
+  const auto first = sighted_.lower_bound({index, 0, 0});
   if (!is_gone(hypothesis)) return;
-  hypothesis.standing = Standing::Dropped;
+  if (first == sighted_.end() || (*first)[0] != index) hypothesis.standing = Standing::Dropped;
   whereabouts = {};
 }
 

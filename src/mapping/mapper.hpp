@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <set>
 #include <span>
 #include <vector>
 
@@ -38,9 +40,11 @@ class Mapper {
  private:
   void fuse_view(std::span<const Sighting* const> sightings);
   void credit(Index owner, const Sighting& sighting);
-  bool contest(Hypothesis& hypothesis, const Reading& reading);
+  bool contest(Hypothesis& hypothesis, const Sighting& sighting);
+  [[nodiscard]] View view_of(const Sighting& sighting) const;
+  [[nodiscard]] Estimate start_from(const Sighting& sighting) const;
   Index discover(const Sighting& sighting);
-  void note_misses(Hypothesis& hypothesis, std::span<const Pose> poses) const;
+  void note_misses(Index index, std::span<const Pose> poses);
   void restore_names();
   void tidy();
   [[nodiscard]] Hypothesis from_landmark(const Landmark& landmark) const;
@@ -48,7 +52,7 @@ class Mapper {
   const Problem& problem_;
   std::vector<Hypothesis> priors_;
   double bias_;
-  std::vector<bool> sighted_;  ///< For each hypothesis, in this call.
+  std::set<std::array<Index, 3>> sighted_;  ///< The hypothesis, robot and sensor of each detection in this call.
 };
 
 }  // namespace semplan

@@ -8,7 +8,8 @@ constexpr double kFewestSpecks = 200;
 constexpr double kMostSpecks = 4000;
 constexpr double kGoldenAngle = 2.399963229728653;
 constexpr double kLeastMissChance = 0.05;  // No sensor is trusted never to blink.
-constexpr double kStaleLead = 0.1;         // A lead is kept until it is this much less promising than the best place.
+constexpr double kUnchanged = 0.95;
+constexpr double kStaleLead = 0.1;  // A lead is kept until it is this much less promising than the best place.
 
 double most_left(const std::vector<Whereabouts::Speck>& specks) {
   double most = 0;
@@ -23,6 +24,7 @@ Whereabouts Whereabouts::scatter(const Gaussian& belief, double range) {
   const double count =
       std::round(std::clamp(kPi * square(2 * kDeviations * norm(major) / range), kFewestSpecks, kMostSpecks));
   Whereabouts cloud;
+  cloud.determinant = belief.covariance.determinant();
   for (int i = 0; i < count; ++i) {
     const Vec2 spoke = kDeviations * std::sqrt((i + 0.5) / count) * direction(i * kGoldenAngle);
     cloud.specks.push_back({belief.mean + spoke.x * major + spoke.y * minor,
@@ -53,6 +55,15 @@ void Whereabouts::rule_out(const View& view, const Workspace& workspace, double 
   const auto best = std::max_element(specks.begin(), specks.end(),
                                      [&](const Speck& a, const Speck& b) { return promise(a) < promise(b); });
   lead = static_cast<Index>(best - specks.begin());
+}
+
+void Whereabouts::rule_in(const View& view, const Workspace& workspace, double radius, const Gaussian& belief) {
+  if (belief.covariance.determinant() < kUnchanged * determinant) specks.clear();
+  for (Speck& speck : specks)
+    speck.left *= view.sensor->sees(workspace, view.pose, speck.at, radius) ? 1 : kLeastMissChance;
+  const double most = most_left(specks);
+  if (most == 0) *this = {};
+  for (Speck& speck : specks) speck.left /= most;
 }
 
 double Whereabouts::chance() const {

@@ -24,6 +24,7 @@ struct Whereabouts {
 
   std::vector<Speck> specks;  ///< Empty while the landmark is not in doubt.
   Index lead = 0;             ///< The speck at which to look next.
+  double determinant = 0;     ///< Of the belief that the specks were spread over.
 
   /// `range` is that of the sensor that will search them.
   static Whereabouts scatter(const Gaussian& belief, double range);
@@ -31,6 +32,9 @@ struct Whereabouts {
   void leave_out_hidden(const Workspace& workspace, double radius);
   /// The view has no detection of the landmark.
   void rule_out(const View& view, const Workspace& workspace, double radius);
+
+  /// The view has a detection, which has left the belief as given. Unless that is all but unchanged, the doubt is over.
+  void rule_in(const View& view, const Workspace& workspace, double radius, const Gaussian& belief);
 
   /// The chance of all the misses so far, if the landmark exists.
   [[nodiscard]] double chance() const;

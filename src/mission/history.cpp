@@ -97,8 +97,8 @@ Truths History::truths(const Near& near) const {
   for (const auto& [index, weight] : candidates) {
     const Landmark& landmark = problem_.landmarks[index];
     const double sigma = std::sqrt(landmark.covariance.trace());
-    discs.push_back(
-        {landmark.mean, landmark.mean, disc_reach(sigma, near.radius_round(index), near.probability / weight / 2)});
+    discs.push_back({landmark.mean, landmark.mean,
+                     disc_reach(sigma, near.radius_round(index), near.threshold_at(index, weight, 0) / 2)});
   }
   const Buckets nearby(discs, discs.size());
   return for_team(near.who, length(), [&](Index robot, std::size_t time) {
@@ -108,7 +108,7 @@ Truths History::truths(const Near& near) const {
       if (holds || norm2(discs[i].a - at) > square(discs[i].radius)) return;
       const auto [landmark, weight] = candidates[i];
       holds = disc_probability_reaches(discs[i].a - at, covariance(landmark, time), near.radius_round(landmark),
-                                       (near.probability - kThresholdSlack) / weight);
+                                       near.threshold_at(landmark, weight, kThresholdSlack));
     });
     return holds;
   });

@@ -21,15 +21,27 @@ struct Who {
 
 /// Near one landmark, or near some landmark of a class.
 struct Near {
+  struct Margin {
+    double radius = 0;  ///< Added to `within`.
+    double share = 1;   ///< Of `probability`.
+
+    friend bool operator<(const Margin& a, const Margin& b) {
+      return std::pair(a.radius, a.share) < std::pair(b.radius, b.share);
+    }
+  };
+
   Who who;
   Index landmark = kNone;
   Index kind = kNone;
   double within = 0;
   double probability = 0;
-  std::vector<double> margins;  ///< Metres that the executive adds to `within`, for each of the first landmarks.
+  std::vector<Margin> margins;  ///< For each of the first landmarks. Only the executive sets any.
 
-  [[nodiscard]] double radius_round(Index index) const {
-    return within + (index < margins.size() ? margins[index] : 0);
+  [[nodiscard]] Margin margin(Index index) const { return index < margins.size() ? margins[index] : Margin{}; }
+  [[nodiscard]] double radius_round(Index index) const { return within + margin(index).radius; }
+  /// What the disc probability must reach, for a landmark that is of the class with probability `weight`.
+  [[nodiscard]] double threshold_at(Index index, double weight, double slack) const {
+    return margin(index).share * (probability - slack) / weight;
   }
 };
 

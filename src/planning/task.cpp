@@ -61,7 +61,7 @@ Index Task::add_zone(const std::string& name, const Near& near) {
     budget_.spend(8);
     const Landmark& landmark = problem.landmarks[index];
     const double within = near.radius_round(index);
-    const double threshold = (near.probability - kThresholdSlack / 2) / weight;
+    const double threshold = near.threshold_at(index, weight, kThresholdSlack / 2);
     if (const Symmetric sharpest = learns_ ? landmark.floor : landmark.covariance; sharpest.trace() > 0) {
       // The mean is the best place to stand (Anderson's inequality).
       const double at_mean = disc_probability({}, sharpest, within);

@@ -120,7 +120,7 @@ class Task {
   Budget& budget_;
   bool learns_;
   std::vector<Term> named_;
-  std::map<std::tuple<Index, Index, double, double, std::vector<double>>, Index> near_zones_;
+  std::map<std::tuple<Index, Index, double, double, std::vector<Near::Margin>>, Index> near_zones_;
   std::map<Index, Index> region_zones_;
   std::map<std::tuple<Index, Index, Index, double>, Index> atom_index_;
   std::vector<Index> tracked_;

@@ -13,8 +13,8 @@ from scenarios import SCENARIOS, cage, mission, spot
 WALLED_OFF = mission("F a", walls=cage(5, 5), regions={"a": spot(5, 5)})
 
 
-def test_every_example_is_solved(semplan, rescue):
-    examples = list(rescue.parent.glob("*.yaml"))
+def test_every_example_with_a_prior_is_solved(semplan, rescue):
+    examples = [file for file in rescue.parent.glob("*.yaml") if file.stem != "unexplored"]
     assert [semplan.plan(example)["status"] for example in examples] == ["solved"] * len(examples) != []
 
 
@@ -34,7 +34,7 @@ def test_standard_output_holds_the_plan_alone(semplan, rescue):
 
 
 def test_a_stored_plan_of_format_1_still_opens(semplan):
-    stored = Path(__file__).parent / "stored"
+    stored = Path(__file__).parents[1] / "stored"
     assert "The plan is valid" in semplan("check", stored / "mission-1.yaml", stored / "plan-1.json").stdout
 
 

@@ -38,15 +38,17 @@ task: F found
 
 using Edits = std::vector<std::pair<std::string, std::string>>;
 
-/// The small mission with some of its text replaced.
-inline Mission small_mission(const Edits& edits = {}) {
-  std::string text(kSmallMission);
+/// A mission with some of its text replaced.
+inline Mission edited_mission(std::string_view original, const Edits& edits) {
+  std::string text(original);
   for (const auto& [before, after] : edits) {
     const std::size_t at = text.find(before);
-    if (at == std::string::npos) throw std::logic_error("the small mission has no " + before);
+    if (at == std::string::npos) throw std::logic_error("the mission has no " + before);
     text.replace(at, before.size(), after);
   }
   return Mission::parse(text);
 }
+
+inline Mission small_mission(const Edits& edits = {}) { return edited_mission(kSmallMission, edits); }
 
 }  // namespace semplan
