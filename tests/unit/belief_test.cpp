@@ -6,7 +6,7 @@
 namespace semplan {
 namespace {
 
-struct Gaussian {
+struct Case {
   Vec2 mean;
   double wide;
   double narrow;
@@ -19,7 +19,7 @@ struct Gaussian {
 
 /// An integral that shares nothing with the product's: after whitening, the mass along each ray from the mean is
 /// known in closed form, and adaptive Simpson sums the rays.
-double polar_integral(const Gaussian& gaussian) {
+double polar_integral(const Case& gaussian) {
   const auto ray = [&](double angle) {
     const Vec2 way =
         gaussian.wide * std::cos(angle) * gaussian.axis + gaussian.narrow * std::sin(angle) * left_of(gaussian.axis);
@@ -45,8 +45,8 @@ double polar_integral(const Gaussian& gaussian) {
 }
 
 /// From huge to tiny and from round to thin, with the mean where the unit disc's edge matters.
-Gaussian random_gaussian(Random& random) {
-  Gaussian gaussian{{}, std::pow(10, random.between(-6, 1.5)), 0, direction(random.between(0, kPi))};
+Case random_gaussian(Random& random) {
+  Case gaussian{{}, std::pow(10, random.between(-6, 1.5)), 0, direction(random.between(0, kPi))};
   gaussian.narrow = gaussian.wide * (random.chance(0.2) ? 1 : std::pow(10, random.between(-4, 0)));
   const Vec2 edge = random.chance(0.3) ? left_of(gaussian.axis) : direction(random.between(0, 2 * kPi));
   gaussian.mean = (random.chance(0.2) ? random.unit() : 1) * edge +
@@ -64,7 +64,7 @@ TEST(DiscProbability, MatchesTheClosedFormAtTheMean) {
 TEST(DiscProbability, MatchesAnIndependentIntegralForThinAndTinyCovariances) {
   Random random(1);
   for (int round = 0; round < 2000; ++round) {
-    const Gaussian gaussian = random_gaussian(random);
+    const Case gaussian = random_gaussian(random);
     ASSERT_NEAR(disc_probability(gaussian.mean, gaussian.covariance(), 1), polar_integral(gaussian), 2e-7)
         << "round " << round << ", sigmas " << gaussian.wide << " and " << gaussian.narrow;
   }
@@ -73,7 +73,7 @@ TEST(DiscProbability, MatchesAnIndependentIntegralForThinAndTinyCovariances) {
 TEST(DiscProbability, BoundsNeverChangeTheAnswer) {
   Random random(2);
   for (int round = 0; round < 50'000; ++round) {
-    const Gaussian gaussian = random_gaussian(random);
+    const Case gaussian = random_gaussian(random);
     const double probability = disc_probability(gaussian.mean, gaussian.covariance(), 1);
     const double threshold =
         std::clamp(random.chance(0.5) ? random.unit() : probability + random.between(-1e-4, 1e-4), 1e-6, 1.0);

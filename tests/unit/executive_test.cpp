@@ -49,8 +49,8 @@ Mission field(const Edits& edits = {}) { return edited_mission(kField, edits); }
 
 /// Drives an executive through the public interface, and lets a test meddle.
 struct Trial {
-  explicit Trial(const Mission& given, const ExecutiveOptions& options = {})
-      : mission(given),
+  explicit Trial(Mission given, const ExecutiveOptions& options = {})
+      : mission(std::move(given)),
         problem(Problem::of(mission)),
         executive(mission, options),
         world(problem, Problem::truth_of(mission), options.seed),
