@@ -52,6 +52,7 @@ struct Plan {
   double distance = 0;  ///< NaN if a plan file leaves it out.
   std::vector<Track> tracks;
   Stats stats;
+  double lower_bound = 0;  ///< A cost that no plan can beat.
 };
 
 /// The text of a plan file.

@@ -34,6 +34,7 @@ int plan_command(const Files& files, PlanOptions options) {
       fmt::format("Solved in {} (first plan after {}): {}", duration(result.stats.seconds),
                   duration(result.stats.seconds_to_first_plan),
                   account(mission, result.cost, result.distance, result.horizon, check(mission, result).achievements)));
+  if (result.lower_bound > 0) output.tell(fmt::format("No plan can cost less than {:.2f}.\n", result.lower_bound));
   return kDone;
 }
 

@@ -49,6 +49,10 @@ class Workspace {
 
   /// Whether a disc there is inside the bounds and out of every obstacle.
   [[nodiscard]] bool fits(Vec2 centre, double radius) const;
+  /// Whether the centre is in the bounds, and no obstacle is within the radius of it.
+  [[nodiscard]] bool is_clear_round(Vec2 centre, double radius) const {
+    return bounds_.holds_disc(centre, 0) && !solid(centre) && !edge_within(centre, centre, radius + kTouch);
+  }
   /// Whether a disc that fits at `from` fits all the way to `to`.
   [[nodiscard]] bool clear(Vec2 from, Vec2 to, double radius) const;
   /// The same along an arc, to within a micrometre.

@@ -39,6 +39,7 @@ std::string to_json(const Plan& plan) {
   if (solved) {
     out += fmt::format("  \"horizon\": {},\n  \"cost\": {},\n", plan.horizon, plan.cost);
     if (!std::isnan(plan.distance)) out += fmt::format("  \"distance\": {},\n", plan.distance);
+    out += fmt::format("  \"lower_bound\": {},\n", json_number(plan.lower_bound));
     out += "  \"robots\": " + json_tracks(plan.tracks) + ",\n";
   } else {
     out += fmt::format("  \"reason\": {},\n", json_string(plan.reason));
@@ -69,6 +70,7 @@ Plan load_plan(const std::filesystem::path& file) {
   }
   plan.horizon = root.at("horizon").whole(0, kLargestCount);
   plan.cost = root.at("cost").any_number();
+  if (const auto bound = root.find("lower_bound")) plan.lower_bound = bound->any_number();
   const std::optional<Field> distance = root.find("distance");
   plan.distance = distance ? distance->any_number() : std::nan("");
   for (const Field& entry : root.at("robots").entries()) {

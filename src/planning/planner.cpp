@@ -16,6 +16,8 @@ constexpr double kDefaultSeconds = 30;
 constexpr std::uint64_t kImprovingIterations = 1000;
 constexpr std::uint64_t kImprovingWork = 2'000'000;
 constexpr std::uint64_t kWorkForAPolish = 3000;
+constexpr std::uint64_t kBoundWork = 2'000'000;
+constexpr std::uint64_t kQuickBoundWork = 100'000;
 // A mission that is still unsolved after this much is worth an attempt to prove it infeasible.
 constexpr std::uint64_t kIterationsBeforeProof = 200;
 constexpr std::uint64_t kWorkBeforeProof = 2'000'000;
@@ -52,6 +54,7 @@ class Run {
       give_up(Status::not_found, fmt::format("the task is too large for this planner: {}", error.what()));
     }
     keep_best_plan();
+    plan_.lower_bound = std::min(lower_bound_, plan_.cost);
     plan_.stats = {first_plan_ ? first_plan_->seconds : 0, budget_.seconds(), iterations_};
     return {std::move(plan_), std::move(script_), out_of_time};
   }
@@ -72,7 +75,12 @@ class Run {
     while ((!options_.iterations || iterations_ < *options_.iterations) && budget_.work() < sequel_.work) {
       ++iterations_;
       sampler_->propose();
-      if (search.tree.best() != kNone) note_first_plan();
+      if (search.tree.best() != kNone && !first_plan_) {
+        note_first_plan();
+        if (!sequel_.polishing)
+          lower_bound_ = search.least_cost_through(0, options_.first ? kQuickBoundWork : kBoundWork);
+        first_plan_->work = budget_.work();
+      }
       if (first_plan_ ? is_good_enough() : is_proved_infeasible()) return;
       if (search.tree.bytes() > memory / 16) {
         keep_best_plan();
@@ -97,7 +105,7 @@ class Run {
   }
 
   [[nodiscard]] bool is_good_enough() const {
-    if (options_.first || search_->tree.best_cost() == 0) return true;
+    if (options_.first || search_->tree.best_cost() <= lower_bound_ * (1 + 1e-9)) return true;
     if (sequel_.polishing) return iterations_ - first_plan_->iterations >= *sequel_.polishing;
     if (options_.time_limit || options_.iterations) return false;
     return iterations_ - first_plan_->iterations >= kImprovingIterations ||
@@ -153,6 +161,7 @@ class Run {
   std::uint64_t iterations_ = 0;
   std::optional<Moment> first_plan_;
   bool proof_tried_ = false;
+  double lower_bound_ = 0;
   double replayed_cost_ = kInfinity;
   Plan plan_;
   Script script_;

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "planning/bound/lower_bound.hpp"
 #include "planning/tree.hpp"
 #include "support/random.hpp"
 
@@ -18,12 +19,19 @@ struct Search {
         automaton(task.terms, task.goal, budget),
         tree(task, automaton, budget) {}
 
+  /// No plan through the node costs less.
+  double least_cost_through(Index node, std::uint64_t work) {
+    if (!lower_bound) lower_bound.emplace(task, budget);
+    return tree[node].cost + (*lower_bound)(automaton.remainder(tree[node].state), tree.poses(node), work);
+  }
+
   const Problem& problem;
   Budget& budget;
   Random random;
   Task task;
   LazyAutomaton automaton;
   Tree tree;
+  std::optional<LowerBound> lower_bound;
 };
 
 /// Chooses what the tree tries next. To keep Algorithm 1 complete, every set and every control must keep a chance.

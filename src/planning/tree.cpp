@@ -29,10 +29,7 @@ std::uint64_t hash_information(Index landmark, const Symmetric& information) {
 double shortest_move(const Problem& problem) {
   double shortest = kInfinity;
   for (const RobotType& type : problem.types) {
-    double previous_speed = 0;
-    for (const Control& control : type.dynamics->controls()) {
-      if (type.dynamics->steered() && std::exchange(previous_speed, control[0]) == control[0]) continue;
-      const double length = std::abs(type.dynamics->move({}, control).path.length);
+    for (const double length : type.dynamics->step_lengths()) {
       if (length > 0) shortest = std::min(shortest, length);
     }
   }

@@ -27,8 +27,14 @@ std::vector<Control> every_velocity(const std::vector<double>& speeds, int direc
 
 }  // namespace
 
+Dynamics::Dynamics(std::vector<Control> controls, std::vector<double> speeds, double time_step)
+    : controls_(std::move(controls)), step_lengths_(std::move(speeds)) {
+  for (double& length : step_lengths_) length = std::abs(length) * time_step;
+  sort_unique(step_lengths_);
+}
+
 DiffDrive::DiffDrive(const std::vector<double>& speeds, const std::vector<double>& turn_rates, double time_step)
-    : Dynamics(every_pair(speeds, turn_rates)), time_step_(time_step) {}
+    : Dynamics(every_pair(speeds, turn_rates), speeds, time_step), time_step_(time_step) {}
 
 Motion DiffDrive::move(const Pose& from, Control control) const {
   const double length = time_step_ * control[0];
@@ -40,7 +46,7 @@ Motion DiffDrive::move(const Pose& from, Control control) const {
 }
 
 Holonomic::Holonomic(const std::vector<double>& speeds, int directions, double time_step)
-    : Dynamics(every_velocity(speeds, directions)), time_step_(time_step) {}
+    : Dynamics(every_velocity(speeds, directions), speeds, time_step), time_step_(time_step) {}
 
 Motion Holonomic::move(const Pose& from, Control control) const {
   const Vec2 shift = time_step_ * Vec2{control[0], control[1]};

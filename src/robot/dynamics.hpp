@@ -17,7 +17,7 @@ struct Motion {
 /// How a robot moves: a finite set of controls, each held for one time step.
 class Dynamics {
  public:
-  explicit Dynamics(std::vector<Control> controls) : controls_(std::move(controls)) {}
+  Dynamics(std::vector<Control> controls, std::vector<double> speeds, double time_step);
   Dynamics(const Dynamics&) = delete;
   Dynamics& operator=(const Dynamics&) = delete;
   virtual ~Dynamics() = default;
@@ -25,12 +25,16 @@ class Dynamics {
   /// A primitive is an index into these.
   [[nodiscard]] const std::vector<Control>& controls() const { return controls_; }
 
+  /// How far its controls move it, each length once, shortest first.
+  [[nodiscard]] const std::vector<double>& step_lengths() const { return step_lengths_; }
+
   /// Must not depend on the position. It depends on the heading exactly if steered() says so, and then turns with it.
   [[nodiscard]] virtual Motion move(const Pose& from, Control control) const = 0;
   [[nodiscard]] virtual bool steered() const = 0;
 
  private:
   std::vector<Control> controls_;
+  std::vector<double> step_lengths_;
 };
 
 /// For each step, one primitive for each robot.

@@ -39,13 +39,6 @@ World::World(const Problem& problem, const Truth& truth, std::uint64_t seed)
   for (Truth::Object& object : objects_) {
     if (object.kind == kNone && !problem.classes.empty()) object.kind = random_.below(count_of(problem.classes));
   }
-  for (const RobotType& type : problem.types) {
-    double longest = 0;
-    for (const Control& control : truth.obstacles.empty() ? std::vector<Control>{} : type.dynamics->controls()) {
-      longest = std::max(longest, std::abs(type.dynamics->move({}, control).path.length));
-    }
-    bumper_reach_.push_back(type.radius + kBumperSteps * longest);
-  }
 }
 
 Index World::draw_class(const Landmark& prior) {
@@ -104,8 +97,11 @@ Detection World::measure(Index robot, Index sensor, const Pose& pose, Index obje
 }
 
 bool World::notices(Index robot, const Pose& pose, const Polygon& wall, bool at_start) const {
-  if (distance(wall.nearest_on_edge(pose.at), pose.at) <= bumper_reach_[problem_.robots[robot].type]) return true;
-  return !at_start && any_of(problem_.type_of(robot).sensors, [&](const Sensor& sensor) {
+  const RobotType& type = problem_.type_of(robot);
+  if (distance(wall.nearest_on_edge(pose.at), pose.at) <=
+      type.radius + kBumperSteps * type.dynamics->step_lengths().back())
+    return true;
+  return !at_start && any_of(type.sensors, [&](const Sensor& sensor) {
     for (std::size_t i = 0; i < wall.size(); ++i) {
       const Vec2 a = wall.vertex(i);
       const Vec2 b = wall.vertex(i + 1);

@@ -34,7 +34,6 @@ class World {
   std::vector<Truth::Object> objects_;
   std::optional<Workspace> with_walls_;
   std::vector<Polygon> unseen_walls_;
-  std::vector<double> bumper_reach_;  ///< For each robot type.
 };
 
 Outline to_outline(const Polygon& polygon);

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <vector>
+
+#include "logic/terms.hpp"
+
+namespace semplan {
+
+/// Guards that must each hold at some time, on every trace that satisfies a formula.
+struct Agenda {
+  struct Item {
+    Term guard = Terms::kTrue;
+    std::vector<Index> after;  ///< Every item that must come no later than this one.
+  };
+
+  std::vector<Item> items;
+  bool complete = true;  ///< The formula asks for nothing else.
+};
+
+Agenda read_agenda(Terms& terms, Term formula);
+
+}  // namespace semplan
