@@ -128,7 +128,8 @@ bool Finale::choose_spot(Index patience) {
                      : kInfinity;
   std::optional<Vec2> best;
   for (int i = 0; i < 2 * kSpotsRoundTheMiddle && (i < kSpotsRoundTheMiddle || least == kInfinity); ++i) {
-    const double radius = room * (i < kSpotsRoundTheMiddle ? kAimingError : 0.6);
+    const double share = shop_.tactics.whim > 0 ? shop_.search.random.between(0.15, 0.8) : kAimingError;
+    const double radius = room * (i < kSpotsRoundTheMiddle ? share : 0.6);
     const Vec2 spot = middle + radius * direction(angle_of(corner - middle) + i * 2 * kPi / kSpotsRoundTheMiddle);
     const double travel =
         steering.cost_per_meter() * steering.landing_distance(distance(corner, spot), room * kAimingError);

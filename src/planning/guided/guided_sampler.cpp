@@ -5,6 +5,8 @@
 #include <bit>
 #include <unordered_map>
 
+#include "planning/guided/champions.hpp"
+#include "planning/guided/fleet.hpp"
 #include "planning/guided/interlude.hpp"
 #include "planning/guided/leg.hpp"
 #include "support/text.hpp"
@@ -21,6 +23,10 @@ constexpr std::uint64_t kFruitlessLegs = 400;
 constexpr int kTriesBeforeRetreat = 4;
 constexpr int kMostRepeats = 10;  // Of one automaton state in a dive.
 constexpr std::uint64_t kWorkBeforeRefining = 150'000;
+constexpr std::uint64_t kPlainRestarts = 2;  // After the first plan, these look for a better route alone.
+constexpr int kMostFleetFailures = 3;
+constexpr std::uint64_t kBoundWork = 5000;
+constexpr double kFollowChampion = 0.8;
 constexpr std::uint64_t kQuickRouting = 500;
 constexpr std::uint64_t kCarefulRouting = 50'000;
 
@@ -32,7 +38,9 @@ class GuidedSampler final : public Sampler {
         random_(search.random),
         atlas_(search.task, charts, search.budget),
         router_(search, atlas_, setbacks_),
-        legs_(search, atlas_) {
+        dispatcher_(search, atlas_, router_.estimator()),
+        legs_(search, atlas_),
+        fleet_(search, legs_) {
     follow(hint);
   }
 
@@ -43,7 +51,9 @@ class GuidedSampler final : public Sampler {
     atlas_.trim();
     const Index node = dive_.back();
     Lessons& lessons = lessons_[tree_[node].state];
-    if (!find_route(node, lessons)) return retreat(true);
+    if (!route_.empty() && !router_.refresh(node, route_)) route_.clear();
+    if (route_.empty() && dispatch(node, lessons)) return;
+    if (route_.empty() && !find_route(node, lessons)) return retreat(true);
     const Term guard = guard_for(route_[0], lessons);
     const std::optional<Stage> interlude = interlude_for(node, guard, lessons);
     const std::span<const Stage> stages = interlude ? std::span(&*interlude, 1) : route_;
@@ -63,6 +73,7 @@ class GuidedSampler final : public Sampler {
     tree_.keep_best_only();
     bytes_kept_ = tree_.bytes();
     best_dive_ = {0};
+    champions_ = {};
     restart_from({0});
   }
 
@@ -81,22 +92,44 @@ class GuidedSampler final : public Sampler {
     std::vector<Term> hold;  ///< Guards that changed on the way to a goal, and sent the automaton astray.
   };
 
-  /// Starts the dive with as much of an earlier plan as still works.
-  void follow(const Script& hint) {
-    Index node = 0;
+  /// Goes on with the dive for as long as the steps work. Returns whether they finish the task.
+  bool follow(const Script& hint) {
+    Index node = dive_.back();
     for (const std::vector<Index>& primitives : hint) {
       const Index parent = std::exchange(node, tree_.extend(node, primitives));
-      if (node == kNone) return;
-      if (search().automaton.accepting(tree_[node].state)) return finish_dive(node);
+      if (node == kNone) return false;
+      if (search().automaton.accepting(tree_[node].state)) {
+        finish_dive(node);
+        return true;
+      }
       if (tree_[node].state != tree_[parent].state || &primitives == &hint.back()) dive_.push_back(node);
     }
+    return false;
+  }
+
+  /// Sets the route, if the task suits the dispatcher. Returns true if it has planned the whole fleet instead.
+  bool dispatch(Index node, const Lessons& lessons) {
+    if (lessons.failures > 0 && !(polishing() && random_.chance(0.7))) return false;
+    const std::optional<Dispatch> dispatch = dispatcher_.dispatch(node);
+    if (!dispatch) return false;
+    if (fleet_failures_ < kMostFleetFailures && fleet_.suits(*dispatch)) {
+      const bool was_polishing = polishing();
+      const std::optional<Script> script =
+          fleet_.plan(node, *dispatch, was_polishing || fleet_failures_ > 0 ? Tactics::polish(random_) : Tactics{});
+      if (script && follow(*script)) return true;
+      fleet_failures_ += was_polishing ? 0 : 1;
+      if (was_polishing) restart();
+      return true;
+    }
+    if (!dispatch->rendezvous) route_ = dispatch->merged();
+    if (!route_.empty() && !router_.refresh(node, route_)) route_.clear();
+    return false;
   }
 
   bool find_route(Index node, const Lessons& lessons) {
-    if (!route_.empty() && router_.refresh(node, route_)) return true;
     Router::Settings settings{0, kQuickRouting, false};
     if (lessons.failures > 0 || polishing()) settings.work = kCarefulRouting;
-    if (lessons.failures > 1 || (polishing() && restarts_ > 2)) settings.noise = square(random_.unit());
+    if (lessons.failures > 1 || (polishing() && restarts_ > kPlainRestarts)) settings.noise = square(random_.unit());
     route_ = router_.find(node, settings);
     if (route_.empty()) {
       settings.instant = true;
@@ -143,10 +176,7 @@ class GuidedSampler final : public Sampler {
     const Index start = dive_.back();
     Index node = start;
     Index last_turn = kNone;  // The last node at which the automaton moved.
-    std::vector<Index> primitives(search().problem.robots.size());
-    for (Index time = 0; time < legs_.duration(); ++time) {
-      for (Index robot = 0; robot < primitives.size(); ++robot)
-        primitives[robot] = legs_.timetable().primitive(robot, time);
+    for (const std::vector<Index>& primitives : legs_.timetable().script(legs_.duration())) {
       const Index parent = std::exchange(node, tree_.extend(node, primitives));
       if (node == kNone) return recover(stage, last_turn, lessons);
       if (search().automaton.accepting(tree_[node].state)) return finish_dive(node);
@@ -244,12 +274,21 @@ class GuidedSampler final : public Sampler {
     const auto same_state = [&](Index other) { return tree_[other].state == tree_[node].state; };
     const auto repeats = std::count_if(dive_.begin(), dive_.end(), same_state);
     if (repeats > 1 && !same_state(dive_[dive_.size() - 2])) ++lessons_[tree_[node].state].failures;
-    if (repeats > kMostRepeats) retreat(false);
+    if (repeats > kMostRepeats) return retreat(false);
+    if (polishing() && restarts_ > kPlainRestarts && repeats == 1) compete(node);
     if (!polishing() && dive_.size() > deepest_) {
       deepest_ = dive_.size();
       work_at_progress_ = search().budget.work();
       fruitless_legs_ = 0;
     }
+  }
+
+  /// Ends a dive that cannot beat the best plan, and mostly trades one for the best known to the same state.
+  void compete(Index node) {
+    const double promise = search().least_cost_through(node, kBoundWork);
+    if (promise >= tree_.best_cost()) return restart();
+    const Dive& champion = champions_.challenge(tree_[node].state, dive_, promise);
+    if (random_.chance(kFollowChampion)) dive_ = champion;
   }
 
   void fail(Lessons& lessons) {
@@ -286,13 +325,16 @@ class GuidedSampler final : public Sampler {
     restart();
   }
 
-  /// Starts a new dive from some point of the best one.
+  /// Starts a new dive from a champion, or from some point of the best one.
   void restart() {
-    const std::size_t kept = ++restarts_ <= 2 || random_.chance(0.25) ? 1 : 1 + random_.below(best_dive_.size());
+    if (const Dive* champion = champions_.draw(random_, tree_.best_cost()); champion != nullptr && random_.chance(0.3))
+      return restart_from(*champion);
+    const std::size_t kept =
+        ++restarts_ <= kPlainRestarts || random_.chance(0.25) ? 1 : 1 + random_.below(best_dive_.size());
     restart_from({best_dive_.begin(), best_dive_.begin() + static_cast<std::ptrdiff_t>(kept)});
   }
 
-  void restart_from(std::vector<Index> dive) {
+  void restart_from(Dive dive) {
     dive_ = std::move(dive);
     next_interlude_.reset();
     route_.clear();
@@ -305,10 +347,14 @@ class GuidedSampler final : public Sampler {
   Atlas atlas_;
   Setbacks setbacks_;
   Router router_;
+  Dispatcher dispatcher_;
   LegPlanner legs_;
+  Fleet fleet_;
+  int fleet_failures_ = 0;
 
-  std::vector<Index> dive_{0};  ///< The nodes between the legs that lead to where the search is now.
-  std::vector<Index> best_dive_{0};
+  Dive dive_{0};
+  Dive best_dive_{0};
+  Champions champions_;
   double best_cost_ = kInfinity;
   Route route_;
   std::optional<Stage> next_interlude_;

@@ -20,8 +20,7 @@ bool disc_is_in_the_way(const Area& area, Vec2 centre, Vec2 from, Vec2 to) {
 
 }  // namespace
 
-bool LegPlanner::plan(Index node, std::span<const Stage> route, Term guard, const Tactics& tactics) {
-  const std::size_t robots = shop_.search.problem.robots.size();
+void LegPlanner::open(Index node, Term guard, const Tactics& tactics) {
   shop_.tactics = tactics;
   shop_.cutoff = kNone;
   shop_.timetable.open(node);
@@ -29,9 +28,31 @@ bool LegPlanner::plan(Index node, std::span<const Stage> route, Term guard, cons
   shop_.robots_planned = 0;
   survey_.begin_leg();
   timed_.clear();
+  settles_ = true;
+  errand_of_.assign(shop_.search.problem.robots.size(), nullptr);
+  next_of_ = errand_of_;
+}
+
+bool LegPlanner::run_alone(const Errand& errand, const Errand* next, bool stays, const Tactics& tactics) {
+  shop_.tactics = tactics;
+  next_of_[errand.robot] = next;
+  settles_ = stays;
+  survey_.begin_leg();
+  return run(errand);
+}
+
+bool LegPlanner::make_way(Index robot, const Tactics& tactics) {
+  shop_.tactics = tactics;
+  snag_ = {};
+  const Vec2 at = shop_.timetable.end_pose(robot).at;
+  return shop_.timetable.traffic().free_from(robot, at, {true, 0, false}) <= shop_.timetable.end_time(robot) ||
+         hold(robot);
+}
+
+bool LegPlanner::plan(Index node, std::span<const Stage> route, Term guard, const Tactics& tactics) {
+  const std::size_t robots = shop_.search.problem.robots.size();
+  open(node, guard, tactics);
   last_leg_ = shop_.search.automaton.accepting(route[0].to) && !shop_.search.problem.goes_on;
-  errand_of_.assign(robots, nullptr);
-  next_of_.assign(robots, nullptr);
   for (std::size_t stage = route.size(); stage-- > 0;) {
     for (const Errand& errand : route[stage].errands) (stage == 0 ? errand_of_ : next_of_)[errand.robot] = &errand;
   }
@@ -104,6 +125,7 @@ bool LegPlanner::run(const Errand& errand) {
   if (out_of_time(robot)) return true;
   Objective objective = finale->objective();
   objective.carries_on = !last_leg_;
+  objective.settles = settles_;
   if (shop_.atlas.steering(robot).can_stop() || shop_.cutoff != kNone) {
     if (!shop_.drive(objective)) return false;
     if (shop_.cutoff == kNone) shop_.timetable.traffic().set_standing(robot, Standing::Settled);
@@ -180,8 +202,9 @@ bool LegPlanner::prepare(Finale& finale, Index robot) {
   if (unhurried > (shop_.cutoff - shop_.timetable.end_time(robot) + 3.0) * steering.longest_step()) return true;
   const bool thorough = shop_.tactics.thoroughness > 0 || !steering.can_stop();
   const std::vector<Need> needs = finale.needs();
+  const auto patience = static_cast<Index>(kShortWatch * (1 + 2 * shop_.tactics.whim));
   for (int watches = 0; watches < kMostWatches && !out_of_time(robot); ++watches) {
-    if (!thorough && finale.choose_spot(kShortWatch)) return true;
+    if (!thorough && finale.choose_spot(patience)) return true;
     const auto need = std::find_if(needs.begin(), needs.end(), [&](const Need& n) {
       return shortfall(n, shop_.timetable.eventual(n.landmark)) > 0;
     });
@@ -202,7 +225,7 @@ Survey::Offer LegPlanner::best_offer(Index robot, const Ground& ground, const Ne
   const double crossing =
       norm(shop_.search.problem.workspace.bounds().size) * shop_.atlas.steering(robot).cost_per_meter();
   const bool long_watch = own.price == kInfinity || own.steps * shop_.atlas.steering(robot).wait_cost() > crossing / 2;
-  if (shop_.cutoff == kNone && (long_watch || failed_watches_ > 0)) {
+  if (shop_.cutoff == kNone && !shop_.tactics.independent && (long_watch || failed_watches_ > 0)) {
     if (auto help = survey_.best_help(robot, need, failed_watches_ > 0 ? kInfinity : own.price / 2))
       return std::move(*help);
   }

@@ -28,7 +28,14 @@ class LegPlanner {
   /// timetable.
   bool plan(Index node, std::span<const Stage> route, Term guard, const Tactics& tactics);
 
-  [[nodiscard]] const Timetable& timetable() const { return shop_.timetable; }
+  // For a leg that is put together errand by errand.
+  void open(Index node, Term guard, const Tactics& tactics);
+  /// `next` is the robot's errand after this one. Unless it `stays`, it may be left in the way of others.
+  bool run_alone(const Errand& errand, const Errand* next, bool stays, const Tactics& tactics);
+  /// Moves the robot on to where it can stay for good.
+  bool make_way(Index robot, const Tactics& tactics);
+
+  Timetable& timetable() { return shop_.timetable; }
   [[nodiscard]] Index duration() const { return shop_.cutoff; }
   [[nodiscard]] const Snag& snag() const { return snag_; }
   /// Plans this robot before the others from now on.
@@ -66,6 +73,7 @@ class LegPlanner {
   std::deque<const Errand*> agenda_;
   std::deque<Timed> timed_;
   bool last_leg_ = false;
+  bool settles_ = true;
   int failed_watches_ = 0;
   Snag snag_;
 };

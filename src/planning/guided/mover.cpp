@@ -11,7 +11,7 @@ Situation Mover::begin(Index robot, const Rules& rules, const std::vector<Index>
   sort_unique(watched_);
   if (!search_.task.senses(robot)) watched_.clear();
   sightings_.clear();
-  return {timetable_.end_pose(robot), timetable_.end_time(robot), 0, 0, 0};
+  return {timetable_.end_pose(robot), timetable_.end_time(robot), 0, 0, 0, 0};
 }
 
 Mover::Outcome Mover::advance(Situation& situation, Index primitive, Index repeats) {
@@ -27,6 +27,7 @@ Mover::Outcome Mover::advance(Situation& situation, Index primitive, Index repea
     if (encounter.blocked) return Outcome::BlockedForNow;
     situation.pose = motion.end;
     situation.last_pass = encounter.last_pass;
+    situation.trespasses += encounter.trespasses ? 1 : 0;
     ++situation.time;
     sense(situation, owns_sightings);
     if (!obeys_exact_rules(situation)) return Outcome::BlockedForNow;

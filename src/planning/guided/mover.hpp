@@ -15,6 +15,7 @@ struct Situation {
   Index last_pass = 0;  ///< Two visits to one place differ if another robot went by in between.
   Index first_sighting = 0;
   Index sighting_count = 0;
+  Index trespasses = 0;  ///< The steps so far that ended where another robot is parked.
 };
 
 /// Moves one robot on from the end of its timetable, and tells which moves the workspace, the other robots and its

@@ -6,6 +6,10 @@ namespace {
 constexpr std::int64_t kBaseTries = 6000;
 constexpr std::int64_t kMostTries = 2'000'000;
 constexpr double kTriesPerStep = 40;
+constexpr double kTrespassSteps = 2;
+constexpr int kCrowdEffort = 2;
+constexpr double kCrowdWait = 0.3;  // Of the price of a step: what a wait is taken to cost in a crowd.
+constexpr Index kLinger = 3;        // Steps for which a robot in a crowd must be safe at a goal, to have time to turn.
 constexpr int kPivots = 8;
 constexpr Index kShortWait = 4;
 constexpr Index kLongestWait = 4096;
@@ -26,12 +30,14 @@ std::optional<Navigator::Steps> Navigator::find(const Objective& objective, cons
   steering_ = &atlas_.steering(objective.robot);
   greed_ = tactics.greed;
   was_held_up_ = false;
+  in_crowd_ = tactics.independent && timetable_.traffic().matters();
   if (tactics.polite && timetable_.traffic().has_idle_robots()) {
-    std::optional<Steps> steps = search({true, tactics.grace}, std::min(tactics.effort, 0), 0);
+    std::optional<Steps> steps = search({true, tactics.grace, false}, std::min(tactics.effort, 0), 0);
     if (steps) return steps;
   }
   // A robot that is looking for somewhere to be out of the way has no cause to leave others their grace.
-  return search({false, objective.path != nullptr ? tactics.grace : 1}, tactics.effort, tactics.fineness);
+  return search({false, objective.path != nullptr ? tactics.grace : 1, tactics.independent}, tactics.effort,
+                tactics.fineness);
 }
 
 std::optional<Navigator::Steps> Navigator::search(Traffic::Courtesy courtesy, int effort, int fineness) {
@@ -41,8 +47,9 @@ std::optional<Navigator::Steps> Navigator::search(Traffic::Courtesy courtesy, in
   stride_ = std::max(steering_->stride() / zoom, steering_->shortest_step());
   fine_ = {zoom / std::min(steering_->longest_step() / 2.5, steering_->shortest_step() * 0.7),
            zoom / std::clamp(0.7 * turn, 0.005, 0.5)};
-  coarse_ = {zoom * (pivots_ || !steering_->steered() ? 2.5 : 1.5) / steering_->stride(), zoom / 0.4};
+  coarse_ = {zoom * ((pivots_ || !steering_->steered()) && !in_crowd_ ? 2.5 : 1.5) / steering_->stride(), zoom / 0.4};
   if (!start(courtesy)) return std::nullopt;
+  if (in_crowd_) effort += kCrowdEffort;
   tries_left_ = std::min(static_cast<std::int64_t>(std::ldexp(tries_left_, effort)), std::max(kMostTries, tries_left_));
   const double step_cost = steering_->cost_per_meter() * stride_;
   while (!open_.empty() && tries_left_ > 0) {
@@ -100,7 +107,9 @@ void Navigator::expand(Index index) {
   const Pose& pose = node.situation.pose;
   const double phase = node.expansions <= 1 ? 0.5 : search_.random.unit();
   primitives_.clear();
-  if (node.expansions > 0) {
+  if (in_crowd_ && pivots_ && node.expansions == 1) {
+    steering_->straight(primitives_);
+  } else if (node.expansions > 0) {
     steering_->fan(phase, primitives_);
   } else {
     if (objective_->path != nullptr) steering_->toward(pose, aim_of(node), primitives_);
@@ -116,6 +125,7 @@ void Navigator::expand(Index index) {
 void Navigator::try_pivots(Index parent, double phase) {
   primitives_.clear();
   steering_->straight(primitives_);
+  if (in_crowd_ && nodes_[parent].expansions == 1) primitives_.resize(1);
   for (int i = 1; i < kPivots; ++i) {
     const double angle = wrap_angle((i + phase) * 2 * kPi / kPivots);
     const auto steps =
@@ -139,6 +149,13 @@ void Navigator::try_pivots(Index parent, double phase) {
 void Navigator::try_waits(Index parent, bool newly_held_up) {
   const Node node = nodes_[parent];
   const Index time = node.situation.time;
+  if (in_crowd_) {
+    if (node.expansions != 1) return;
+    const Index steps =
+        timetable_.traffic().next_pass(objective_->robot, node.situation.pose.at, time, steering_->longest_step());
+    if (steps > 0 || time < quiet_from_) try_wait(parent, steps > 0 ? steps : 2 * kShortWait);
+    return;
+  }
   if (node.primitive == steering_->rest() && node.parent != kNone) {
     // Under exact rules, waits double for as long as anything changes: others move, or this robot watches a hazard.
     const bool watching = node.situation.first_sighting != nodes_[node.parent].situation.first_sighting;
@@ -166,6 +183,7 @@ void Navigator::try_move(Index parent, Index primitive, bool steered) {
   Node node{from.situation, parent, primitive, steps, from.waypoint, from.cost + steps * steering_->step_cost(length)};
   const Mover::Outcome outcome = mover_.advance(node.situation, primitive, steps);
   if (outcome == Mover::Outcome::BlockedForNow) was_held_up_ = nodes_[parent].held_up = true;
+  node.cost += (node.situation.trespasses - from.situation.trespasses) * kTrespassSteps * steering_->step_cost(length);
   if (outcome != Mover::Outcome::Moved || !claim_cells(node, steered)) return;
   const Vec2 at = node.situation.pose.at;
   const bool spun = length == 0;
@@ -209,7 +227,8 @@ void Navigator::try_wait(Index parent, Index steps) {
   tries_left_ -= 1 + steps / 8;
   Node node{from.situation, parent, steering_->rest(), steps, from.waypoint, from.cost};
   if (mover_.advance(node.situation, node.primitive, steps) != Mover::Outcome::Moved) return;
-  node.cost += steps * steering_->wait_cost();
+  node.cost +=
+      steps * (in_crowd_ ? kCrowdWait * steering_->step_cost(steering_->longest_step()) : steering_->wait_cost());
   const Geodesic* path = objective_->path;
   enqueue(node, path != nullptr ? path->through(node.situation.pose.at, node.waypoint).distance : 0);
 }
@@ -230,6 +249,8 @@ void Navigator::try_finish(Index index) {
   const Index rest = steering_->rest();
   if (*dwell > 0 && mover_.advance(node.situation, rest, *dwell) != Mover::Outcome::Moved) return;
   if (!can_carry_on(node.situation.pose)) return;
+  if (Situation later = node.situation; in_crowd_ && mover_.advance(later, rest, kLinger) != Mover::Outcome::Moved)
+    return;
   if (steering_->can_stop() && objective_->settles && !mover_.can_settle(node.situation, rest)) {
     was_held_up_ = true;
     return;

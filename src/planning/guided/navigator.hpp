@@ -100,7 +100,8 @@ class Navigator {
   Index quiet_from_ = 0;  ///< After this time nothing else moves.
   Index goal_free_from_ = 0;
   std::int64_t tries_left_ = 0;
-  bool pivots_ = false;  ///< The robot turns on the spot, so its heading hardly tells two places apart.
+  bool in_crowd_ = false;  ///< Many robots cross its way, so it tries few moves, and waits for each gap.
+  bool pivots_ = false;    ///< The robot turns on the spot, so its heading hardly tells two places apart.
   std::vector<Node> nodes_;
   RankedQueue open_;
   FlatMap<Index> visited_;

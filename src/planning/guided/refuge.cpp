@@ -37,7 +37,7 @@ std::optional<Vec2> find_refuge(Search& search, Timetable& timetable, Index robo
     search.budget.spend(20);
     const auto [column, row] = cells[index];
     const Vec2 at = origin + side * Vec2{1.0 * column, 1.0 * row};
-    if (traffic.free_from(robot, at, {true, 0}) <= start_time) {
+    if (traffic.free_from(robot, at, {true, 0, false}) <= start_time) {
       // A little further in leaves room for error, and for the next robot.
       if (!found) limit = index == 0 ? 0 : length + side + room;
       if (!found || traffic.free_from(robot, at, {}, side) <= start_time) found = at;

@@ -27,6 +27,7 @@ class Router {
   /// A stage that makes the guard true, whatever that does for the task.
   std::optional<Stage> stage_for(Index node, Term guard);
 
+  Estimator& estimator() { return estimator_; }
   [[nodiscard]] const Estimator& estimator() const { return estimator_; }
 
  private:

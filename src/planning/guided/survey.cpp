@@ -6,6 +6,7 @@ namespace {
 constexpr double kLongestWatch = 100'000;  // Steps.
 constexpr double kLeastRelief = 1e-4;      // Of the shortfall.
 constexpr double kGoodEnough = 0.75;       // Of the relief that the viewpoint itself would give.
+constexpr int kWhimsicalViews = 6;
 constexpr std::size_t kMostHelpersTried = 12;
 
 }  // namespace
@@ -44,6 +45,16 @@ Survey::Watch Survey::best_watch(Index robot, const Ground& ground, const Need& 
   std::vector<Viewpoint> views = shop_.atlas.viewpoints(robot, need.landmark);
   if (steering.can_stop()) views.push_back(shop_.atlas.view_from(robot, start, need.landmark));
   const Vec2 goal = onward != nullptr ? onward->destination() : start;
+  Random& random = shop_.search.random;
+  const double whim = shop_.tactics.whim;
+  for (int i = 0; i < kWhimsicalViews && whim > 0 && onward != nullptr; ++i) {
+    // A whole number of steps short of the goal, on the side that the robot comes from.
+    const Vec2 at = goal + steering.shortest_step() * random.between(0.8, 1.2) * (1 + random.below(2)) *
+                               direction(angle_of(start - goal) + whim * random.between(-1, 1));
+    if (ground.roadmap->space().holds(at)) views.push_back(shop_.atlas.view_from(robot, at, need.landmark));
+  }
+  std::vector<double> factors(views.size(), 1);
+  for (double& factor : factors) factor = whim > 0 ? std::exp(whim * random.between(-1, 1)) : 1;
   const double direct = onward != nullptr ? onward->geodesic->enter(start).distance : 0;
   const double near_enough = steering.shortest_step() / 5;
   const auto detour = [&](double there, double on) {
@@ -60,7 +71,7 @@ Survey::Watch Survey::best_watch(Index robot, const Ground& ground, const Need& 
     Watch watch{robot, views[i], 0, 0, kInfinity};
     const double on = distance(at, goal);
     time_watch(watch, need, detour(std::max(distance(start, at), direct - on), on));
-    ranked.emplace_back(watch.price, i);
+    ranked.emplace_back(factors[i] * watch.price, i);
   }
   shop_.search.budget.spend(2 * ranked.size());
   std::sort(ranked.begin(), ranked.end());
@@ -73,6 +84,7 @@ Survey::Watch Survey::best_watch(Index robot, const Ground& ground, const Need& 
     const double on = onward != nullptr && there < kInfinity ? onward->geodesic->enter(at).distance : 0;
     Watch watch{robot, views[i], 0, 0, kInfinity};
     if (there + on < kInfinity) time_watch(watch, need, detour(there, on));
+    watch.price *= factors[i];
     if (watch.price < best.price) best = watch;
   }
   return best;

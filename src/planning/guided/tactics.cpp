@@ -34,6 +34,7 @@ Tactics Tactics::polish(Random& random) {
   tactics.spot = random.chance(0.3) ? Spot::Middle : (random.chance(0.25) ? Spot::Rim : Spot::TowardNextGoal);
   tactics.thoroughness = random.chance(0.7) ? 0 : std::exp2(random.between(0, 4));
   tactics.polite = random.chance(0.8);
+  tactics.whim = random.chance(0.4) ? 0 : random.between(0.1, 1.5);
   return tactics;
 }
 

@@ -15,10 +15,12 @@ struct Tactics {
   Caution caution = Caution::Worst;
   bool coupled = false;  ///< Enforce the clauses that tie robots together.
   Spot spot = Spot::Middle;
-  bool insist = false;        ///< Go all the way to the spot, even if the goal is met sooner.
-  double thoroughness = 0;    ///< If above 0, watch until this multiple of the sufficient information is in.
+  bool insist = false;      ///< Go all the way to the spot, even if the goal is met sooner.
+  double thoroughness = 0;  ///< If above 0, watch until this multiple of the sufficient information is in.
+  double whim = 0;          ///< Viewpoints and spots are drawn at random too, and their prices are off by up to e^whim.
   bool set_off_early = true;  ///< Robots with no errand start for their next one.
   bool polite = true;         ///< First try to go round the robots that have no errand.
+  bool independent = false;   ///< Robots get no help from each other, and are wary of those that are parked.
   bool go_round = false;      ///< Take robots that are staying put for obstacles, however long the way round.
   Index grace = 3;            ///< Steps for which a robot that has yet to be planned is left room to get away.
   Index delay = 0;            ///< Steps that the first robot waits, so that others can clear its way.

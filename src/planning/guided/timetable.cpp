@@ -29,6 +29,27 @@ void Timetable::open(Index node) {
     lines_[robot].primitives.clear();
     traffic_.park(robot, end_pose(robot).at, 0);
   }
+  forget_sightings();
+}
+
+void Timetable::rewind(Index robot) {
+  lines_[robot].poses.resize(1);
+  lines_[robot].primitives.clear();
+  traffic_.withdraw(robot);
+  traffic_.park(robot, end_pose(robot).at, 0);
+  horizon_ = 0;
+  for (const Line& line : lines_) horizon_ = std::max(horizon_, count_of(line.primitives));
+}
+
+Script Timetable::script(Index steps) const {
+  Script script(steps, std::vector<Index>(lines_.size()));
+  for (Index time = 0; time < steps; ++time) {
+    for (Index robot = 0; robot < lines_.size(); ++robot) script[time][robot] = primitive(robot, time);
+  }
+  return script;
+}
+
+void Timetable::forget_sightings() {
   for (Watch& watch : watches_) {
     watch.total = {};
     watch.last = 0;

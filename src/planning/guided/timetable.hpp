@@ -18,6 +18,11 @@ class Timetable {
   void open(Index node);
   void append(Index robot, std::span<const Index> primitives);
 
+  /// Takes back all the robot's steps, but not what they have sighted.
+  void rewind(Index robot);
+  void forget_sightings();
+  [[nodiscard]] Script script(Index steps) const;
+
   [[nodiscard]] Index end_time(Index robot) const { return count_of(lines_[robot].primitives); }
   [[nodiscard]] const Pose& end_pose(Index robot) const { return lines_[robot].poses.back(); }
   /// The latest end time.

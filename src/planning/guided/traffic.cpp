@@ -1,10 +1,14 @@
 #include "planning/guided/traffic.hpp"
 
+#include <bit>
+
 namespace semplan {
 namespace {
 
 // Keeps a plan clear of the exact limit, where rounding would decide.
 constexpr double kSpare = 1e-10;
+
+constexpr int kLongestLookBack = 12;  // Moves in one cell, in a crowd.
 
 std::uint64_t cell_key(std::int64_t column, std::int64_t row) {
   return (static_cast<std::uint64_t>(column) << 32U) + static_cast<std::uint64_t>(row);
@@ -18,71 +22,109 @@ Traffic::Traffic(const Problem& problem, double longest_step)
       parked_(problem.robots.size()) {}
 
 void Traffic::clear() {
-  for (std::size_t i = 0; i < cell_index_.size(); ++i) cells_[i].clear();
+  for (std::size_t i = 0; i < cell_index_.size(); ++i) {
+    cells_[i].moves.clear();
+    cells_[i].parkings.clear();
+  }
   cell_index_.clear();
   std::fill(parked_.begin(), parked_.end(), Parked{});
 }
 
-void Traffic::add(const Entry& entry) {
-  if (!matters()) return;
-  const std::uint64_t key = cell_key(cell_index(entry.from.x, 1 / reach_), cell_index(entry.from.y, 1 / reach_));
+Traffic::Cell& Traffic::cell_at(Vec2 at) {
+  const std::uint64_t key = cell_key(cell_index(at.x, 1 / reach_), cell_index(at.y, 1 / reach_));
   const Index cell = cell_index_.insert(key, count_of(cell_index_)).first;
   if (cell == cells_.size()) cells_.emplace_back();
-  cells_[cell].push_back(entry);
+  return cells_[cell];
 }
 
-void Traffic::add_move(Index robot, Vec2 from, Vec2 to, Index time) { add({from, to, robot, time, false}); }
+void Traffic::add_move(Index robot, Vec2 from, Vec2 to, Index time) {
+  if (!matters()) return;
+  std::vector<Entry>& moves = cell_at(from).moves;
+  const auto later =
+      std::partition_point(moves.begin(), moves.end(), [&](const Entry& move) { return move.time <= time; });
+  moves.insert(later, {from, to, robot, time, parked_[robot].draft});
+}
 
 void Traffic::park(Index robot, Vec2 at, Index time) {
   parked_[robot].time = time;
-  add({at, at, robot, time, true});
+  if (matters()) cell_at(at).parkings.push_back({at, at, robot, time, parked_[robot].draft});
 }
 
 template <class Visit>
-void Traffic::for_each_near(Index robot, Vec2 at, const Visit& visit) const {
+void Traffic::for_each_cell(Vec2 at, const Visit& visit) const {
   if (!matters()) return;
   const std::int64_t column = cell_index(at.x, 1 / reach_);
   const std::int64_t row = cell_index(at.y, 1 / reach_);
-  for (int i = 0; i < 9; ++i) {
-    const Index* cell = cell_index_.find(cell_key(column + i % 3 - 1, row + i / 3 - 1));
-    if (cell == nullptr) continue;
-    for (const Entry& entry : cells_[*cell]) {
-      if (norm2(entry.from - at) < square(reach_) && entry.robot != robot) visit(entry);
-    }
+  for (const int i : {4, 1, 3, 5, 7, 0, 2, 6, 8}) {  // The nearest first.
+    if (const Index* cell = cell_index_.find(cell_key(column + i % 3 - 1, row + i / 3 - 1))) visit(cells_[*cell]);
   }
 }
 
 Index Traffic::end_of(const Entry& entry, const Courtesy& courtesy) const {
-  if (!entry.parked) return entry.time + 1;
   const Parked& parked = parked_[entry.robot];
   if (parked.time != entry.time) return 0;  // It has been planned further since.
   const bool stays = parked.standing == Standing::Settled || (parked.standing == Standing::Idle && courtesy.polite);
-  return stays ? kNone : entry.time + courtesy.grace;
+  return stays ? kNone : entry.time + (courtesy.wary && entry.time > 0 ? 4 : 1) * courtesy.grace;
 }
 
 Traffic::Encounter Traffic::meet(Index robot, Vec2 from, Vec2 to, Index time, const Courtesy& courtesy) const {
   Encounter encounter;
-  for_each_near(robot, from, [&](const Entry& entry) {
-    if (entry.time > time) return;
-    const Index end = end_of(entry, courtesy);
-    if (end <= time && end <= encounter.last_pass) return;
+  const auto note = [&](const Entry& entry, Index end) {
     const double room = square(problem_.separation(robot, entry.robot) - kSpare);
     if (end > time) {
       encounter.blocked = encounter.blocked || closest_approach2(from, to, entry.from, entry.to) < room;
-    } else if (distance2_to_segment(to, entry.from, entry.to) < room) {
-      encounter.last_pass = end;
+      return false;
+    }
+    const bool overlaps = distance2_to_segment(to, entry.from, entry.to) < room;
+    if (overlaps) encounter.last_pass = std::max(encounter.last_pass, end);
+    return overlaps;
+  };
+  for_each_cell(from, [&](const Cell& cell) {
+    if (encounter.blocked) return;
+    for (const Entry& entry : cell.parkings) {
+      if (entry.time > time || !concerns(entry, robot, from) || entry.time != parked_[entry.robot].time) continue;
+      if (note(entry, end_of(entry, courtesy))) encounter.trespasses = courtesy.wary;
+    }
+    auto move = std::partition_point(cell.moves.begin(), cell.moves.end(),
+                                     [&](const Entry& entry) { return entry.time <= time; });
+    for (int looked = 0; move != cell.moves.begin(); ++looked) {
+      --move;
+      if (move->time < time && (move->time < encounter.last_pass || (courtesy.wary && looked > kLongestLookBack)))
+        break;
+      if (concerns(*move, robot, from)) note(*move, move->time + 1);
     }
   });
   return encounter;
 }
 
+Index Traffic::next_pass(Index robot, Vec2 at, Index time, double margin) const {
+  std::uint64_t busy = 0;  // A bit for each step from now.
+  for_each_cell(at, [&](const Cell& cell) {
+    auto move = std::partition_point(cell.moves.begin(), cell.moves.end(),
+                                     [&](const Entry& entry) { return entry.time < time; });
+    for (; move != cell.moves.end() && move->time < time + std::min(std::countr_zero(busy) + 8, 64); ++move) {
+      if (concerns(*move, robot, at) &&
+          distance2_to_segment(at, move->from, move->to) < square(problem_.separation(robot, move->robot) + margin)) {
+        busy |= std::uint64_t{1} << (move->time - time);
+      }
+    }
+  });
+  const int first = std::countr_zero(busy);
+  return busy == 0 ? 0 : static_cast<Index>(first + std::countr_one(busy >> first));
+}
+
 Index Traffic::free_from(Index robot, Vec2 at, const Courtesy& courtesy, double margin) const {
   Index time = 0;
-  for_each_near(robot, at, [&](const Entry& entry) {
-    const Index end = end_of(entry, courtesy);
-    if (end <= time || (margin > 0 && end == kNone)) return;
+  const auto note = [&](const Entry& entry, Index end) {
+    if (end <= time || (margin > 0 && end == kNone) || !concerns(entry, robot, at)) return;
     const double room = problem_.separation(robot, entry.robot) - kSpare + margin;
     if (distance2_to_segment(at, entry.from, entry.to) < square(room)) time = end;
+  };
+  const Courtesy settling{courtesy.polite || courtesy.wary, courtesy.grace, false};
+  for_each_cell(at, [&](const Cell& cell) {
+    for (const Entry& entry : cell.parkings) note(entry, end_of(entry, settling));
+    for (auto move = cell.moves.rbegin(); move != cell.moves.rend() && move->time >= time; ++move)
+      note(*move, move->time + 1);
   });
   return time;
 }

@@ -22,11 +22,13 @@ class Traffic {
   struct Courtesy {
     bool polite = false;  ///< Keep clear of idle robots for good.
     Index grace = 0;      ///< Keep clear of the others for this many steps.
+    bool wary = false;    ///< Cross where they stand only at a price, and never settle on an idle one.
   };
 
   struct Encounter {
     bool blocked = false;
-    Index last_pass = 0;  ///< The last earlier time at which some robot was at the end of the move.
+    bool trespasses = false;  ///< A robot that is parked there would have to move.
+    Index last_pass = 0;      ///< The last earlier time at which some robot was at the end of the move.
   };
 
   Traffic(const Problem& problem, double longest_step);
@@ -41,6 +43,8 @@ class Traffic {
   void add_move(Index robot, Vec2 from, Vec2 to, Index time);
   /// The robot's planned steps end here.
   void park(Index robot, Vec2 at, Index time);
+  /// Forgets all its moves.
+  void withdraw(Index robot) { ++parked_[robot].draft; }
   void set_standing(Index robot, Standing standing) { parked_[robot].standing = standing; }
   [[nodiscard]] Standing standing(Index robot) const { return parked_[robot].standing; }
 
@@ -49,30 +53,41 @@ class Traffic {
   /// from which none that will move comes within that much more.
   [[nodiscard]] Index free_from(Index robot, Vec2 at, const Courtesy& courtesy, double margin = 0) const;
 
+  /// The steps from `time` until the next robot to come within `margin` of clashing has gone by; 0 if none does soon.
+  [[nodiscard]] Index next_pass(Index robot, Vec2 at, Index time, double margin) const;
+
  private:
   struct Entry {
     Vec2 from;
     Vec2 to;
     Index robot;
     Index time;
-    bool parked;
+    Index draft;
+  };
+  struct Cell {
+    std::vector<Entry> moves;  ///< In order of time.
+    std::vector<Entry> parkings;
   };
   struct Parked {
     Index time = 0;
+    Index draft = 0;  ///< Entries from earlier drafts no longer count.
     Standing standing = Standing::Idle;
   };
 
-  void add(const Entry& entry);
+  Cell& cell_at(Vec2 at);
   template <class Visit>
-  void for_each_near(Index robot, Vec2 at, const Visit& visit) const;
-  /// The time at which the entry stops being in the way.
+  void for_each_cell(Vec2 at, const Visit& visit) const;
+  [[nodiscard]] bool concerns(const Entry& entry, Index robot, Vec2 at) const {
+    return norm2(entry.from - at) < square(reach_) && entry.robot != robot && entry.draft == parked_[entry.robot].draft;
+  }
+  /// The time at which a parking stops being in the way.
   [[nodiscard]] Index end_of(const Entry& entry, const Courtesy& courtesy) const;
 
   const Problem& problem_;
   double reach_;  ///< Two moves that start further apart than this cannot clash.
   std::vector<Parked> parked_;
   FlatMap<Index> cell_index_;
-  std::vector<std::vector<Entry>> cells_;
+  std::vector<Cell> cells_;
 };
 
 }  // namespace semplan

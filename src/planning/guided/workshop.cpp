@@ -38,6 +38,8 @@ Ground Workshop::ground_at(Index robot, Caution caution) {
 bool Workshop::drive(Objective objective) {
   objective.delay = std::exchange(tactics.delay, 0);
   objective.cutoff = cutoff;
+  // In a crowd, a place to stay is far off, and only a search that heads for it gets there.
+  if (tactics.independent) return objective.path != nullptr ? attempt(objective, 0) : yield(objective);
   if (attempt(objective, 0)) return true;
   if (cutoff != kNone) return false;
   objective.delay = 0;

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "support/budget.hpp"
+#include "support/containers.hpp"
+#include "support/random.hpp"
+
+namespace semplan {
+
+/// Shares jobs out among robots and orders them, by ruin and re-creation: it takes out some jobs that lie close
+/// together, and puts each back where it adds the least.
+class Rota {
+ public:
+  struct Visit {
+    Index job = 0;
+    Index robot = 0;
+    Index stop = 0;
+  };
+  struct Job {
+    std::vector<Visit> options;  ///< Any one will do.
+    std::vector<Index> after;    ///< Earlier jobs of the same robot.
+  };
+  struct Costs {
+    /// For a robot, from a stop, or from its start if that is kNone, to a stop. It is asked once for each pair of
+    /// stops.
+    std::function<double(Index robot, Index from, Index to)> meters;
+    double per_meter = 0;
+    std::vector<double> per_meter_if_last;  ///< For each robot: the price of the time, if all wait for it.
+  };
+  using Tours = std::vector<std::vector<Visit>>;
+
+  Rota(std::vector<Job> jobs, Index stops, Costs costs, Random& random, Budget& budget);
+
+  /// Goes on from `tours`, which has a list for each robot and may lack any of the jobs.
+  Tours improve(Tours tours, std::size_t rounds);
+  double meters(Index robot, Index from, Index to);
+
+ private:
+  void complete(Tours& tours, const std::vector<Index>& missing);
+  void insert(Tours& tours, Index job);
+  std::vector<Index> ruin(Tours& tours);
+  void untangle(std::vector<Visit>& tour);
+  double length(const std::vector<Visit>& tour);
+  [[nodiscard]] double cost() const;
+
+  std::vector<Job> jobs_;
+  Index stops_;
+  Costs costs_;
+  Random& random_;
+  Budget& budget_;
+  bool ordered_;  ///< Some job must follow another.
+  std::vector<float> known_;
+  std::vector<double> lengths_;  ///< Of the tours in hand.
+};
+
+}  // namespace semplan
