@@ -54,6 +54,9 @@ target_compile_definitions(semplan_cli PRIVATE SEMPLAN_VERSION="${PROJECT_VERSIO
 target_include_directories(semplan_cli PRIVATE src)
 target_link_libraries(semplan_cli PRIVATE semplan CLI11::CLI11 fmt::fmt)
 
+if(PROJECT_IS_TOP_LEVEL)
+  add_subdirectory(bench)
+endif()
 if(SEMPLAN_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -27,13 +27,15 @@ sanitize:
 	ctest --preset sanitize
 
 lint:
-	@tools/install-packages build test lint
+	@tools/install-packages build test bench lint
 	cmake --preset release -DSEMPLAN_TESTS=ON $(CMAKE_FLAGS)
 	tools/lint
 
-bench: all
-	@tools/install-packages test
-	$(PYTHON) -B bench/run.py tables missions
+bench:
+	@tools/install-packages build test bench
+	cmake --preset release $(CMAKE_FLAGS)
+	cmake --build --preset release --parallel $(JOBS) --target semplan_cli semplan_probe semplan_ompl
+	$(PYTHON) -B bench/run.py $(PARTS)
 
 clean:
 	rm -rf build build-*

@@ -40,19 +40,29 @@ def fleet(reference: Path, robots: int, seed: int) -> Mission:
         places: list[Point] = []
         while len(places) < robots:
             row, column = cells[rng.randrange(len(cells))]
-            x, y = (round(float(legend["origin"][i] + (n + 0.5) * legend["resolution"]), 3) for i, n in enumerate((column, row)))
+            x, y = (
+                round(float(legend["origin"][i] + (n + 0.5) * legend["resolution"]), 3)
+                for i, n in enumerate((column, row))
+            )
             if all(math.dist((x, y), other) > 1.2 for other in places):
                 places.append((x, y))
         return places
 
     starts, picks, drops = scatter(), scatter(), scatter()
-    regions = {f"{name}{i}": square(place, 0.3) for name, places in (("pick", picks), ("drop", drops)) for i, place in enumerate(places)}
+    regions = {
+        f"{name}{i}": square(place, 0.3)
+        for name, places in (("pick", picks), ("drop", drops))
+        for i, place in enumerate(places)
+    }
     dynamics = {"type": "diff_drive", "speeds": [0, 0.3, 1.2], "turn_rates_deg": {"from": -90, "to": 90, "step": 5}}
     return {
         "time_step": 0.5,
         "workspace": {"map": str(file), "regions": regions},
         "robot_types": {"amr": {"radius": 0.3, "dynamics": dynamics}},
-        "robots": {f"r{i}": {"type": "amr", "start": list(place), "heading_deg": rng.randrange(360)} for i, place in enumerate(starts)},
+        "robots": {
+            f"r{i}": {"type": "amr", "start": list(place), "heading_deg": rng.randrange(360)}
+            for i, place in enumerate(starts)
+        },
         "predicates": {name: {"robot": f"r{name[4:]}", "inside": name} for name in regions},
         "task": " & ".join(f"F (pick{i} & F drop{i})" for i in range(robots)),
     }
@@ -99,7 +109,12 @@ def regions(kind: str, goals: int, seed: int) -> Mission:
     """One robot among walls on a 20 m floor, with goals and hazards that are cells of a 1 m grid. `kind` is sequence,
     coverage or avoidance, which is coverage that keeps out of the hazards."""
     rng = random.Random(seed)
-    cells = [(x, y) for x in range(20) for y in range(20) if not any(a - 1 <= x <= c and b - 1 <= y <= d for a, b, c, d in WALLS)]
+    cells = [
+        (x, y)
+        for x in range(20)
+        for y in range(20)
+        if not any(a - 1 <= x <= c and b - 1 <= y <= d for a, b, c, d in WALLS)
+    ]
     start, *chosen = rng.sample(cells, 1 + goals + (12 if kind == "avoidance" else 0))
     names = [f"g{i}" for i in range(goals)] + [f"h{i}" for i in range(len(chosen) - goals)]
     task = " & ".join(f"F {name}" for name in names[:goals])
@@ -122,7 +137,7 @@ def regions(kind: str, goals: int, seed: int) -> Mission:
 
 
 def delivery_with_error(delivery: Mission, error: float) -> Mission:
-    """The paper's delivery, with each prior mean this far from the truth. Up to 1 m, the likeliest classes are right."""
+    """The paper's delivery, with each prior this far from the truth. Up to 1 m, the likeliest classes are right."""
     landmarks = {}
     for name, prior in delivery["landmarks"].items():
         real = delivery["truth"]["landmarks"][name]
@@ -140,3 +155,18 @@ def delivery_with_poles(delivery: Mission, poles: int) -> Mission:
         landmarks[f"pole{i}"] = {"mean": [x + 3, y - 4], "sigma": 3, "class": {"pole": 0.85}}
         truth[f"pole{i}"] = {"position": [x, y], "class": "pole"}
     return delivery | {"landmarks": landmarks, "truth": {"landmarks": truth}}
+
+
+def find_a_person(sensor: dict[str, Any], probability: float) -> Mission:
+    dynamics = {"type": "diff_drive", "speeds": [0, 1], "turn_rates_deg": {"from": -180, "to": 180, "step": 1}}
+    return {
+        "time_step": 0.5,
+        "workspace": {"bounds": [[0, 0], [10, 10]]},
+        "classes": ["person", "pole"],
+        "classifier": 0.8,
+        "landmarks": {"l": {"mean": [5, 5], "covariance": [[0.6, 0.3], [0.3, 0.4]], "class": {"person": 0.95}}},
+        "robot_types": {"rover": {"dynamics": dynamics, "sensors": [sensor]}},
+        "robots": {"r": {"type": "rover", "start": [1, 1]}},
+        "predicates": {"found": {"robot": "r", "near_class": "person", "within": 0.3, "probability": probability}},
+        "task": "F found",
+    }

@@ -24,13 +24,14 @@ struct Progress {
 
 /// With neither `time_limit` nor `iterations`, the search has 30 s to find a plan and then improves it for a
 /// short, repeatable while. With either, it improves the plan until that budget is spent.
+/// Threads change the plan only under a time limit alone, when each runs a search of its own.
 struct PlanOptions {
   Planner planner = Planner::guided;
   std::uint64_t seed = 1;
   bool first = false;                       ///< Stop at the first plan.
   std::optional<double> time_limit;         ///< Seconds.
   std::optional<std::uint64_t> iterations;  ///< Legs and single steps proposed to the tree.
-  unsigned threads = 0;                     ///< At most this many; 0 is one for each core. Never changes the plan.
+  unsigned threads = 0;                     ///< At most this many; 0 is one for each core.
   std::uint64_t memory_limit_mb = 1024;     ///< For the search tree.
   bool freeze_covariances = false;          ///< Plan as if no sighting ever sharpened the belief.
 

@@ -107,8 +107,10 @@ bool disc_probability_reaches(Vec2 offset, const Symmetric& covariance, double r
   if (square(margin) > square(kTail) * covariance.trace()) return (margin > 0 ? 1 : 0) >= threshold;
   if (margin <= 0 && threshold > 0.5 + kSafety) return false;
 
+  // The density is nowhere above its peak.
+  if (square(square(radius) / 2) < square(std::max(threshold - kSafety, 0.0)) * covariance.determinant()) return false;
   const Axes axes = principal_axes(offset, covariance);
-  if (suits_series(axes, radius)) return sum_series(axes, radius, threshold) >= threshold;
+  if (radius < 4 * axes.narrow.sigma) return sum_series(axes, radius, threshold) >= threshold;  // A few terms.
 
   // The disc lies in a square, and in the half-plane that faces the mean; it holds a rectangle round the mean.
   const auto& [x, y] = axes;
@@ -122,7 +124,7 @@ bool disc_probability_reaches(Vec2 offset, const Symmetric& covariance, double r
     const double half = x.mean + std::min(3 * x.sigma, margin / kSqrt2);
     if (x.within(half) * y.within(std::sqrt(square(radius) - square(half))) > threshold + kSafety) return true;
   }
-  return integrate(axes, radius) >= threshold;
+  return (suits_series(axes, radius) ? sum_series(axes, radius, threshold) : integrate(axes, radius)) >= threshold;
 }
 
 double disc_reach(double sigma, double radius, double threshold) {

@@ -118,9 +118,11 @@ bool Workspace::blocks_sight(Vec2 from, Vec2 to) const {
   const Vec2 along = to - from;
   const double length = norm(along);
   if (length <= kTouch) return false;
+  const Box box = Box::around(from, to).grown(kProbe);
   std::vector<double> contacts;
   const bool crosses = edge_index_.any_near({from, to, 0}, [&](Index i) {
     const Edge& edge = edges_[i];
+    if (!box.overlaps(Box::around(edge.a, edge.b))) return false;
     const double a = cross(along, edge.a - from);
     const double b = cross(along, edge.b - from);
     if (common_side(a, b, kTouch * length) != 0) return false;

@@ -16,6 +16,7 @@ constexpr std::uint64_t kMostToOverrule = 30;
 constexpr double kLeastClassProbability = 1e-12;  // So that a class which has been ruled out can come back.
 constexpr double kChanceToDrop = 5e-4;
 constexpr double kLeastLikeness = 1e-4;
+constexpr double kChanceToConfirm = 0.1;
 constexpr int kEchoesToMerge = 4;
 constexpr std::size_t kMostTentative = 256;
 
@@ -146,6 +147,9 @@ Estimate Mapper::start_from(const Sighting& sighting) const {
 
 void Mapper::credit(Index owner, const Sighting& sighting) {
   Hypothesis& hypothesis = state.hypotheses[owner];
+  // Two false alarms with empty views between them make no landmark.
+  if (hypothesis.standing == Standing::Tentative && hypothesis.whereabouts.chance() < kChanceToConfirm)
+    hypothesis.sightings = 0;
   hypothesis.estimate.add(sighting.reading);
   weigh_classes(hypothesis.classes, sighting.evidence);
   hypothesis.whereabouts.rule_in(view_of(sighting), problem_.workspace, hypothesis.radius, hypothesis.place());

@@ -95,7 +95,7 @@ class Run {
     if (options_.planner == Planner::uniform) return std::make_unique<Sampler>(search);
     if (options_.planner == Planner::paper) return make_paper_sampler(search);
     Charts& charts = sequel_.charts != nullptr ? *sequel_.charts : charts_.emplace(problem_, budget_);
-    return make_guided_sampler(search, charts, sequel_.hint);
+    return make_guided_sampler(search, charts, sequel_.hint, sequel_.features);
   }
 
   void note_first_plan() {
@@ -173,7 +173,5 @@ Outcome solve(const Problem& problem, const PlanOptions& options, const Sequel& 
   validate(options);
   return Run(problem, options, sequel).execute();
 }
-
-Plan plan(const Mission& mission, const PlanOptions& options) { return solve(Problem::of(mission), options).plan; }
 
 }  // namespace semplan

@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "planning/features.hpp"
 #include "planning/guided/charts.hpp"
 #include "planning/tree.hpp"
 #include "semplan/planner.hpp"
@@ -14,6 +15,7 @@ struct Sequel {
   Script hint;                             ///< The start of an earlier plan, to be repaired if it can be.
   std::optional<std::uint64_t> polishing;  ///< The most iterations after the first plan.
   std::uint64_t work = std::numeric_limits<std::uint64_t>::max();  ///< No iteration starts after this much.
+  Features features{};
 };
 
 struct Outcome {

@@ -9,7 +9,6 @@ namespace {
 // Rings round a landmark, as shares of `within`. The last is outside, where only a small threshold can be met.
 constexpr std::array kRings{0.0, 0.25, 0.5, 0.7, 0.85, 0.93, 0.98, 1.2};
 constexpr int kRegionTiers = 2;
-constexpr std::size_t kMostBytes = std::size_t{96} << 20U;
 
 void add_ring(Vec2 centre, double radius, int count, double phase, std::vector<Vec2>& points) {
   if (radius == 0) count = 1;
@@ -151,16 +150,19 @@ Approach Atlas::approach_view(const RoadmapPtr& roadmap, Index robot, Index land
   return {geodesic, geodesic->enter(from), 0};
 }
 
+Pose Atlas::facing(Index robot, Vec2 at, Index landmark) const {
+  const Problem& problem = task_.problem;
+  const bool turns = steering(robot).sharpest_turn() > 0 &&
+                     any_of(problem.type_of(robot).sensors, [](const Sensor& s) { return s.directional(); });
+  return {at, turns ? angle_of(problem.landmarks[landmark].mean - at) : problem.robots[robot].start.yaw};
+}
+
 Viewpoint Atlas::view_from(Index robot, Vec2 at, Index landmark) const {
   const Problem& problem = task_.problem;
-  const RobotType& type = problem.type_of(robot);
-  Viewpoint view{{at, problem.robots[robot].start.yaw}, {}};
-  if (!task_.senses(robot)) return view;
-  if (steering(robot).sharpest_turn() > 0 && any_of(type.sensors, [](const Sensor& s) { return s.directional(); })) {
-    view.pose.yaw = angle_of(problem.landmarks[landmark].mean - at);
-  }
-  view.gain = type.observe(problem.workspace, view.pose, problem.landmarks[landmark]);
-  return view;
+  const Pose pose = facing(robot, at, landmark);
+  return {pose, task_.senses(robot)
+                    ? problem.type_of(robot).observe(problem.workspace, pose, problem.landmarks[landmark])
+                    : Symmetric{}};
 }
 
 const std::vector<Viewpoint>& Atlas::viewpoints(Index robot, Index landmark) {
@@ -199,8 +201,8 @@ void Atlas::refine() {
   forget();
 }
 
-void Atlas::trim() {
-  if (charts_.bytes() > kMostBytes) forget();
+void Atlas::trim(std::size_t bytes) {
+  if (charts_.bytes() > bytes) forget();
 }
 
 void Atlas::forget() {

@@ -45,13 +45,14 @@ class Atlas {
   std::vector<Vec2> spots(const RoadmapPtr& roadmap, const Errand& errand);
   const std::vector<Viewpoint>& viewpoints(Index robot, Index landmark);
   /// The robot's best pose at a point for watching the landmark.
+  [[nodiscard]] Pose facing(Index robot, Vec2 at, Index landmark) const;
   [[nodiscard]] Viewpoint view_from(Index robot, Vec2 at, Index landmark) const;
 
   /// Samples everything more finely from now on, unless it is as fine as it gets.
   void refine();
   [[nodiscard]] int detail() const { return detail_; }
-  /// Forgets what it knows if that has grown large.
-  void trim();
+  /// Forgets what it knows if that has outgrown so many bytes.
+  void trim(std::size_t bytes);
 
  private:
   [[nodiscard]] std::optional<Errand> without_shunned_landmarks(const Errand& errand) const;

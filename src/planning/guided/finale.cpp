@@ -55,13 +55,16 @@ std::optional<Index> Finale::dwell(const Pose& pose, const Situation* arrival, I
   if (!all_of(errand_.sites, in_reach)) return std::nullopt;
   shop_.search.budget.spend(10);
   bool watching = false;
-  const std::optional<Index> steps = fewest_steps(most, [&](Index count) {
+  std::pair<Index, Symmetric> last_seen{kNone, {}};
+  return fewest_steps(most, [&](Index count) {
     if (count > 0 && !watching) return false;
     const auto information_of = [&](Index landmark) {
       Symmetric known = shop_.timetable.eventual(landmark);
       if (!task.senses(errand_.robot)) return known;
-      const Symmetric gain =
-          problem.type_of(errand_.robot).observe(problem.workspace, pose, problem.landmarks[landmark]);
+      if (last_seen.first != landmark)
+        last_seen = {landmark,
+                     problem.type_of(errand_.robot).observe(problem.workspace, pose, problem.landmarks[landmark])};
+      const Symmetric& gain = last_seen.second;
       watching = watching || gain.trace() > 0;
       return known + count * gain + (arrival != nullptr ? shop_.navigator.mover().gained(*arrival, landmark) : gain);
     };
@@ -70,12 +73,11 @@ std::optional<Index> Finale::dwell(const Pose& pose, const Situation* arrival, I
            all_of(errand_.sites, [&](Index site) { return task.at_site(site, pose.at, information_of); }) &&
            !any_of(errand_.shunned, [&](Index zone) { return task.in_zone(zone, pose.at, information_of); });
   });
-  return steps;
 }
 
 std::optional<Index> Finale::dwell_at(Vec2 spot, Index most) const {
   const Index robot = errand_.robot;
-  const Pose pose = watched_.empty() ? Pose{spot, 0} : shop_.atlas.view_from(robot, spot, watched_[0]).pose;
+  const Pose pose = watched_.empty() ? Pose{spot, 0} : shop_.atlas.facing(robot, spot, watched_[0]);
   return dwell(pose, nullptr, shop_.atlas.steering(robot).can_stop() ? most : 0);
 }
 
@@ -133,9 +135,10 @@ bool Finale::choose_spot(Index patience) {
     const Vec2 spot = middle + radius * direction(angle_of(corner - middle) + i * 2 * kPi / kSpotsRoundTheMiddle);
     const double travel =
         steering.cost_per_meter() * steering.landing_distance(distance(corner, spot), room * kAimingError);
-    if (travel >= least || !ground_.roadmap->space().joins(middle, spot)) continue;
-    const std::optional<Index> steps = dwell_at(spot, patience);
-    if (!steps || travel + steering.wait_cost() * *steps >= least) continue;
+    if (travel >= least) continue;
+    const std::optional<Index> steps =
+        dwell_at(spot, static_cast<Index>(std::min<double>(patience, (least - travel) / steering.wait_cost() - 1e-9)));
+    if (!steps || !ground_.roadmap->space().joins(middle, spot)) continue;
     least = travel + steering.wait_cost() * *steps;
     best = spot;
     dwell_ = *steps;

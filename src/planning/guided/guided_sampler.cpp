@@ -24,6 +24,7 @@ constexpr int kTriesBeforeRetreat = 4;
 constexpr int kMostRepeats = 10;  // Of one automaton state in a dive.
 constexpr std::uint64_t kWorkBeforeRefining = 150'000;
 constexpr std::uint64_t kPlainRestarts = 2;  // After the first plan, these look for a better route alone.
+constexpr std::size_t kMostChartBytes = std::size_t{96} << 20U;
 constexpr int kMostFleetFailures = 3;
 constexpr std::uint64_t kBoundWork = 5000;
 constexpr double kFollowChampion = 0.8;
@@ -32,8 +33,9 @@ constexpr std::uint64_t kCarefulRouting = 50'000;
 
 class GuidedSampler final : public Sampler {
  public:
-  GuidedSampler(Search& search, Charts& charts, const Script& hint)
+  GuidedSampler(Search& search, Charts& charts, const Script& hint, const Features& features)
       : Sampler(search),
+        features_(features),
         tree_(search.tree),
         random_(search.random),
         atlas_(search.task, charts, search.budget),
@@ -48,11 +50,11 @@ class GuidedSampler final : public Sampler {
     if (random_.chance(fruitless_legs_ < kFruitlessLegs ? kLeastUniformShare : kMostUniformShare))
       return step_uniformly();
     ++fruitless_legs_;
-    atlas_.trim();
+    atlas_.trim(features_.charts ? kMostChartBytes : 0);
     const Index node = dive_.back();
     Lessons& lessons = lessons_[tree_[node].state];
     if (!route_.empty() && !router_.refresh(node, route_)) route_.clear();
-    if (route_.empty() && dispatch(node, lessons)) return;
+    if (route_.empty() && features_.dispatcher && dispatch(node, lessons)) return;
     if (route_.empty() && !find_route(node, lessons)) return retreat(true);
     const Term guard = guard_for(route_[0], lessons);
     const std::optional<Stage> interlude = interlude_for(node, guard, lessons);
@@ -112,7 +114,7 @@ class GuidedSampler final : public Sampler {
     if (lessons.failures > 0 && !(polishing() && random_.chance(0.7))) return false;
     const std::optional<Dispatch> dispatch = dispatcher_.dispatch(node);
     if (!dispatch) return false;
-    if (fleet_failures_ < kMostFleetFailures && fleet_.suits(*dispatch)) {
+    if (features_.fleet && fleet_failures_ < kMostFleetFailures && fleet_.suits(*dispatch)) {
       const bool was_polishing = polishing();
       const std::optional<Script> script =
           fleet_.plan(node, *dispatch, was_polishing || fleet_failures_ > 0 ? Tactics::polish(random_) : Tactics{});
@@ -168,6 +170,7 @@ class GuidedSampler final : public Sampler {
     Tactics tactics =
         polish ? Tactics::polish(random_) : Tactics::retry(plain ? 1 : lessons.failures, crossing, random_);
     tactics.coupled = lessons.coupled || coupled_everywhere_;
+    tactics.set_off_early = tactics.set_off_early && features_.early_start;
     return tactics;
   }
 
@@ -275,7 +278,7 @@ class GuidedSampler final : public Sampler {
     const auto repeats = std::count_if(dive_.begin(), dive_.end(), same_state);
     if (repeats > 1 && !same_state(dive_[dive_.size() - 2])) ++lessons_[tree_[node].state].failures;
     if (repeats > kMostRepeats) return retreat(false);
-    if (polishing() && restarts_ > kPlainRestarts && repeats == 1) compete(node);
+    if (features_.champions && polishing() && restarts_ > kPlainRestarts && repeats == 1) compete(node);
     if (!polishing() && dive_.size() > deepest_) {
       deepest_ = dive_.size();
       work_at_progress_ = search().budget.work();
@@ -342,6 +345,7 @@ class GuidedSampler final : public Sampler {
 
   [[nodiscard]] bool polishing() const { return tree_.best() != kNone; }
 
+  Features features_;
   Tree& tree_;
   Random& random_;
   Atlas atlas_;
@@ -373,8 +377,9 @@ class GuidedSampler final : public Sampler {
 
 }  // namespace
 
-std::unique_ptr<Sampler> make_guided_sampler(Search& search, Charts& charts, const Script& hint) {
-  return std::make_unique<GuidedSampler>(search, charts, hint);
+std::unique_ptr<Sampler> make_guided_sampler(Search& search, Charts& charts, const Script& hint,
+                                             const Features& features) {
+  return std::make_unique<GuidedSampler>(search, charts, hint, features);
 }
 
 }  // namespace semplan

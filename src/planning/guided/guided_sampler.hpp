@@ -2,12 +2,14 @@
 
 #include <memory>
 
+#include "planning/features.hpp"
 #include "planning/guided/charts.hpp"
 #include "planning/sampler.hpp"
 
 namespace semplan {
 
 /// Proposes whole legs along a route through the task, and now and then a uniform single step.
-std::unique_ptr<Sampler> make_guided_sampler(Search& search, Charts& charts, const Script& hint);
+std::unique_ptr<Sampler> make_guided_sampler(Search& search, Charts& charts, const Script& hint,
+                                             const Features& features);
 
 }  // namespace semplan

@@ -20,6 +20,10 @@ double turn_then_straight(double ahead, double aside, double radius) {
   return tangent + radius * (turn < -1e-6 ? turn + 2 * kPi : turn);
 }
 
+void sort_if_need_be(std::vector<Ranked>& items) {
+  if (!std::is_sorted(items.begin(), items.end())) std::sort(items.begin(), items.end());
+}
+
 }  // namespace
 
 Steering::Steering(const Problem& problem, const RobotType& type)
@@ -39,10 +43,10 @@ Steering::Steering(const Problem& problem, const RobotType& type)
   }
   for (auto& entry : by_step) {
     Gear& gear = gears_.emplace_back(std::move(entry.second));
-    std::sort(gear.by_angle.begin(), gear.by_angle.end());
+    sort_if_need_be(gear.by_angle);
     (gear.reverse ? backward_ : forward_) = true;
   }
-  std::sort(spins_.by_angle.begin(), spins_.by_angle.end());
+  sort_if_need_be(spins_.by_angle);
   if (!spins_.by_angle.empty()) rest_ = nearest(spins_, 0);
   rests_still_ = contains(spins_.by_angle, Ranked{0, rest_});
   for (const bool reverse : {false, true}) {

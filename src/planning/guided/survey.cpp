@@ -29,6 +29,7 @@ void Survey::time_watch(Watch& watch, const Need& need, double travel_cost) cons
   for (const double share : {0.0, 0.25, 0.5, 0.75, 1.0, 2.0, 8.0}) {
     const double steps = steering.can_stop() ? std::clamp(std::ceil(share * full), 1.0, kLongestWatch) : 1;
     if (std::exchange(previous, steps) == steps) continue;
+    if (travel_cost + (steps + 3) * steering.wait_cost() >= watch.price) break;  // Not even full relief would pay.
     const double relief = lacking - shortfall(need, known + steps * watch.view.gain);
     const double price = (travel_cost + (steps + 3) * steering.wait_cost()) * lacking / relief;
     if (relief <= (steering.can_stop() ? kLeastRelief * lacking : 0) || price >= watch.price) continue;

@@ -1,0 +1,116 @@
+"""Runs the programs under test, has their plans judged, and writes tables."""
+
+import hashlib
+import json
+import math
+import statistics
+import subprocess
+import sys
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+from missions import Mission
+
+
+@dataclass(frozen=True)
+class Result:
+    solved: bool
+    first_plan: float  # seconds
+    seconds: float
+    process: float
+    cost: float
+    distance: float
+    bound: float
+    megabytes: float
+    file: Path
+
+
+@dataclass
+class Bench:
+    build: Path
+    reference: Path
+    scratch: Path
+    seeds: range
+    baseline_seconds: float
+    unjudged: dict[str, tuple[Path, Path]] = field(default_factory=dict)
+    files: int = 0
+
+    def new_file(self) -> Path:
+        self.files += 1
+        return self.scratch / f"{self.files}.json"
+
+    def write(self, mission: Mission) -> Path:
+        file = self.new_file()
+        file.write_text(json.dumps(mission))
+        return file
+
+    def shared_mission(self, name: str) -> Path:
+        return self.reference / "missions" / f"{name}.yaml"
+
+    def read(self, name: str) -> Mission:
+        return dict(yaml.safe_load(self.shared_mission(name).read_text()))
+
+    def plan(self, mission: Path, *flags: object) -> Result:
+        output = self.new_file()
+        return self.measure(mission, output, [self.build / "semplan", "plan", mission, "-o", output, *flags])
+
+    def plan_without(self, feature: str, mission: Path, seed: int, seconds: float, which: str) -> Result:
+        output = self.new_file()
+        probe = self.build / "bench" / "semplan_probe"
+        return self.measure(mission, output, [probe, "without", feature, mission, seed, seconds, which, output])
+
+    def measure(self, mission: Path, output: Path, command: Sequence[object]) -> Result:
+        usage = self.scratch / "usage"
+        subprocess.run(["time", "-q", "-f", "%M %e", "-o", usage, *map(str, command)], capture_output=True, check=False)
+        plan = json.loads(output.read_text())
+        kilobytes, process = map(float, usage.read_text().split())
+        if solved := plan["status"] == "solved":
+            self.unjudged[hashlib.sha256(f"{mission}{plan['robots']}".encode()).hexdigest()] = mission, output
+        numbers = (plan.get(key, math.inf) for key in ("cost", "distance", "lower_bound"))
+        cost, distance, bound = numbers
+        first_plan = plan["stats"].get("seconds_to_first_plan", math.inf)
+        return Result(
+            solved, first_plan, plan["stats"]["seconds"], process, cost, distance, bound, kilobytes / 1024, output
+        )
+
+    def judge(self) -> int:
+        """Has the reference checker, which shares no code with semplan, judge the plans so far. Returns how many."""
+        checker = [sys.executable, "-B", str(self.reference / "tools" / "check_plan.py")]
+        plans, self.unjudged = list(self.unjudged.values()), {}
+        with ThreadPoolExecutor(2) as pool:
+            list(
+                pool.map(lambda files: subprocess.run([*checker, *files], stdout=subprocess.DEVNULL, check=True), plans)
+            )
+        return len(plans)
+
+    def run(self, program: str, *arguments: object, timeout: float | None = None) -> Any:
+        command = [str(self.build / program), *map(str, arguments)]
+        return json.loads(subprocess.run(command, stdout=subprocess.PIPE, timeout=timeout, check=True).stdout)
+
+
+def median(values: Iterable[float]) -> float:
+    return statistics.median(values)
+
+
+def p95(values: Iterable[float]) -> float:
+    """By nearest rank, so with fewer than 20 values it is the largest."""
+    ranked = sorted(values)
+    return ranked[math.ceil(0.95 * len(ranked)) - 1]
+
+
+def duration(seconds: float) -> str:
+    if seconds == math.inf:
+        return "no plan"
+    return f"{1000 * seconds:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
+
+
+def solved(results: Sequence[Result]) -> str:
+    return f"{sum(result.solved for result in results)}/{len(results)}"
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in [header, ["---"] * len(header), *rows])

@@ -1,0 +1,90 @@
+// Measures what the command does not show, and prints it as JSON.
+// usage: probe replay MISSION PLAN
+//        probe without FEATURE MISSION SEED SECONDS first|best PLAN    (writes the plan)
+//        probe endure MISSION STEPS
+
+#include <fmt/core.h>
+#include <sys/resource.h>
+
+#include <map>
+
+#include "mapping/intake.hpp"
+#include "mission/replay.hpp"
+#include "planning/planner.hpp"
+#include "semplan/executive.hpp"
+#include "simulation/world.hpp"
+
+namespace semplan {
+namespace {
+
+using Arguments = std::vector<std::string>;
+
+void time_replay(const Arguments& arguments) {
+  const Mission mission = Mission::load(arguments.at(0));
+  const Plan plan = load_plan(arguments.at(1));
+  const Budget clock;
+  const bool valid = replay(Problem::of(mission), plan, {1, false}).valid;
+  fmt::print(R"({{"valid": {}, "seconds": {}}})", valid, clock.seconds());
+}
+
+void plan_without(const Arguments& arguments) {
+  const std::map<std::string, bool Features::*> switches{{"dispatcher", &Features::dispatcher},
+                                                         {"fleet", &Features::fleet},
+                                                         {"champions", &Features::champions},
+                                                         {"charts", &Features::charts},
+                                                         {"early-start", &Features::early_start}};
+  Sequel sequel;
+  if (arguments.at(0) != "nothing") sequel.features.*switches.at(arguments[0]) = false;
+  const Mission mission = Mission::load(arguments.at(1));
+  PlanOptions options;
+  options.seed = std::stoul(arguments.at(2));
+  options.time_limit = std::stod(arguments.at(3));
+  options.first = arguments.at(4) == "first";
+  save_plan(solve(Problem::of(mission), options, sequel).plan, arguments.at(5));
+}
+
+/// The robots are carried back to their starts every few steps, so the mission never ends. There are false alarms too.
+void endure(const Arguments& arguments) {
+  const Mission mission = Mission::load(arguments.at(0));
+  const Problem& problem = Problem::of(mission);
+  const std::size_t steps = std::stoul(arguments.at(1));
+  Executive executive(mission);
+  World world(problem, Problem::truth_of(mission), 1);
+  Random random(1);
+  std::vector<Pose> poses = problem.starts();
+  std::size_t replans = 0;
+  std::string peaks;
+  for (std::size_t step = 0; step <= steps; ++step) {
+    if (step % 12 == 0) poses = problem.starts();
+    Observation observation = world.observe(poses, step == 0);
+    const Vec2 ghost = poses[0].at + 7 * Vec2{random.between(-1, 1), random.between(-1, 1)};
+    if (random.chance(0.05))
+      observation.detections.push_back({problem.robots[0].name, 0, {ghost.x, ghost.y}, {}, {}, "car", {}});
+    const Decision decision = executive.step(observation);
+    if (decision.finished())
+      throw std::runtime_error(fmt::format("the mission ended at step {}: {}", step, decision.reason));
+    replans += decision.replan ? 1 : 0;
+    for (const auto& [name, control] : decision.controls) {
+      const Index robot = find_robot(problem, name);
+      poses[robot] = problem.type_of(robot).dynamics->move(poses[robot], {control[0], control[1]}).end;
+    }
+    if (rusage usage{}; step > 0 && step % (steps / 10) == 0 && getrusage(RUSAGE_SELF, &usage) == 0)
+      peaks += fmt::format("{}{}", peaks.empty() ? "" : ", ", usage.ru_maxrss);
+  }
+  fmt::print(R"({{"replans": {}, "peak_kilobytes": [{}]}})", replans, peaks);
+}
+
+}  // namespace
+}  // namespace semplan
+
+int main(int argc, char** argv) try {
+  const semplan::Arguments arguments(argv + std::min(argc, 2), argv + argc);
+  const std::string job = argc > 1 ? argv[1] : "";
+  if (job == "replay") semplan::time_replay(arguments);
+  if (job == "without") semplan::plan_without(arguments);
+  if (job == "endure") semplan::endure(arguments);
+  return 0;
+} catch (const std::exception& error) {
+  static_cast<void>(std::fprintf(stderr, "%s\n", error.what()));
+  return 2;
+}

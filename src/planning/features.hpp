@@ -1,0 +1,14 @@
+#pragma once
+
+namespace semplan {
+
+/// The guided sampler's main optimisations. Only the benchmark turns one off, to measure what it is worth.
+struct Features {
+  bool charts = true;  ///< Roadmaps and geodesics are kept from leg to leg.
+  bool early_start = true;
+  bool dispatcher = true;
+  bool fleet = true;
+  bool champions = true;
+};
+
+}  // namespace semplan
