@@ -53,6 +53,7 @@ set_target_properties(semplan_cli PROPERTIES OUTPUT_NAME semplan)
 target_compile_definitions(semplan_cli PRIVATE SEMPLAN_VERSION="${PROJECT_VERSION}")
 target_include_directories(semplan_cli PRIVATE src)
 target_link_libraries(semplan_cli PRIVATE semplan CLI11::CLI11 fmt::fmt)
+target_link_options(semplan_cli PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:-z,now>)
 
 if(PROJECT_IS_TOP_LEVEL)
   add_subdirectory(bench)

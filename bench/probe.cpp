@@ -4,8 +4,8 @@
 //        probe endure MISSION STEPS
 
 #include <fmt/core.h>
-#include <sys/resource.h>
 
+#include <fstream>
 #include <map>
 
 #include "mapping/intake.hpp"
@@ -43,6 +43,16 @@ void plan_without(const Arguments& arguments) {
   save_plan(solve(Problem::of(mission), options, sequel).plan, arguments.at(5));
 }
 
+/// Unlike getrusage(), this leaves out the process that started this one.
+std::string peak_kilobytes() {
+  std::ifstream status("/proc/self/status");
+  std::string word;
+  while (status >> word && word != "VmHWM:") {
+  }
+  status >> word;
+  return word;
+}
+
 /// The robots are carried back to their starts every few steps, so the mission never ends. There are false alarms too.
 void endure(const Arguments& arguments) {
   const Mission mission = Mission::load(arguments.at(0));
@@ -68,8 +78,7 @@ void endure(const Arguments& arguments) {
       const Index robot = find_robot(problem, name);
       poses[robot] = problem.type_of(robot).dynamics->move(poses[robot], {control[0], control[1]}).end;
     }
-    if (rusage usage{}; step > 0 && step % (steps / 10) == 0 && getrusage(RUSAGE_SELF, &usage) == 0)
-      peaks += fmt::format("{}{}", peaks.empty() ? "" : ", ", usage.ru_maxrss);
+    if (step > 0 && step % (steps / 10) == 0) peaks += (peaks.empty() ? "" : ", ") + peak_kilobytes();
   }
   fmt::print(R"({{"replans": {}, "peak_kilobytes": [{}]}})", replans, peaks);
 }

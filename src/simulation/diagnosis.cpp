@@ -11,6 +11,7 @@ namespace {
 using Object = Truth::Object;
 
 constexpr std::size_t kMostFacts = 4;
+constexpr double kGlimpse = 0.04;
 
 /// Whether a disc of this radius fits anywhere within `reach` of a point.
 bool has_room(const Workspace& workspace, Vec2 at, double reach, double radius) {
@@ -20,6 +21,31 @@ bool has_room(const Workspace& workspace, Vec2 at, double reach, double radius) 
     }
   }
   return false;
+}
+
+/// For the sensor that does best, the share of the places in its range from which a robot would see the object.
+double visibility(const Problem& problem, const Workspace& workspace, const Object& object) {
+  constexpr int kRings = 10;
+  constexpr int kSpokes = 72;
+  double best = all_of(problem.types, [](const RobotType& type) { return type.sensors.empty(); }) ? 1 : 0;
+  for (const RobotType& type : problem.types) {
+    for (const Sensor& sensor : type.sensors) {
+      double seen = 0;
+      const double range = std::min(sensor.sure_range(), norm(workspace.bounds().size) / 2);
+      for (int ring = 0; ring < kRings; ++ring) {
+        for (int spoke = 0; spoke < kSpokes; ++spoke) {
+          const double yaw = 2 * kPi * spoke / kSpokes;
+          const Pose pose{object.position - std::lerp(sensor.min_range, range, (ring + 0.5) / kRings) * direction(yaw),
+                          yaw};
+          seen += workspace.fits(pose.at, type.radius) && sensor.sees(workspace, pose, object.position, object.radius)
+                      ? 1
+                      : 0;
+        }
+      }
+      best = std::max(best, seen / (kRings * kSpokes));
+    }
+  }
+  return best;
 }
 
 class Diagnosis {
@@ -78,12 +104,9 @@ class Diagnosis {
 
   [[nodiscard]] std::string hindrance(const Near& goal, const Object& object) const {
     const Workspace& workspace = world_.workspace();
-    const bool sees_through = any_of(problem_.types, [](const RobotType& type) {
-      return any_of(type.sensors, [](const Sensor& sensor) { return !sensor.line_of_sight; });
-    });
-    if (!sees_through && workspace.bounds().holds_disc(object.position, 0) &&
-        !has_room(workspace, object.position, object.radius, 0))
-      return "is hidden inside an obstacle";
+    if (const double share = visibility(problem_, workspace, object); share < kGlimpse) {
+      return share > 0 ? "can be seen from very few places" : "is hidden from every place where a robot fits";
+    }
     const auto fits = [&](Index robot) {
       return has_room(workspace, object.position, 0.95 * goal.within, problem_.type_of(robot).radius);
     };

@@ -183,7 +183,7 @@ const std::vector<Viewpoint>& Atlas::viewpoints(Index robot, Index landmark) {
     for (int ring = 1; ring <= rings; ++ring) {
       const double radius = std::lerp(nearest, farthest, square(ring / (rings + 0.1)));
       const bool aligned = sensor.directional() && steering(robot).sharpest_turn() == 0;
-      add_ring(mean, radius, samples(12), aligned ? fixed_yaw : ring * 0.2, points);
+      add_ring(mean, radius, samples(aligned || ring == rings ? 12 : 7), aligned ? fixed_yaw : ring * 0.2, points);
     }
   }
   budget_.spend(2 * points.size());

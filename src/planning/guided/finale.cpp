@@ -1,5 +1,6 @@
 #include "planning/guided/finale.hpp"
 
+#include <array>
 #include <utility>
 
 #include "planning/guided/survey.hpp"
@@ -128,6 +129,9 @@ bool Finale::choose_spot(Index patience) {
                      ? steering.cost_per_meter() * steering.landing_distance(distance(corner, middle), tolerance_) +
                            steering.wait_cost() * dwell_
                      : kInfinity;
+  const bool plain = shop_.tactics.whim == 0 && errand_.sites.size() == 1 && errand_.shunned.empty() &&
+                     middle == shop_.search.task.sites[errand_.sites[0]].centre;
+  std::array<bool, kSpotsRoundTheMiddle> falls_short{};
   std::optional<Vec2> best;
   for (int i = 0; i < 2 * kSpotsRoundTheMiddle && (i < kSpotsRoundTheMiddle || least == kInfinity); ++i) {
     const double share = shop_.tactics.whim > 0 ? shop_.search.random.between(0.15, 0.8) : kAimingError;
@@ -136,8 +140,12 @@ bool Finale::choose_spot(Index patience) {
     const double travel =
         steering.cost_per_meter() * steering.landing_distance(distance(corner, spot), room * kAimingError);
     if (travel >= least) continue;
+    // Opposite spots learn alike, so where one falls short the other is not tried.
+    const int side = i % (kSpotsRoundTheMiddle / 2) + (i < kSpotsRoundTheMiddle ? 0 : kSpotsRoundTheMiddle / 2);
+    if (plain && falls_short[side]) continue;
     const std::optional<Index> steps =
         dwell_at(spot, static_cast<Index>(std::min<double>(patience, (least - travel) / steering.wait_cost() - 1e-9)));
+    falls_short[side] = !steps && least == kInfinity;
     if (!steps || !ground_.roadmap->space().joins(middle, spot)) continue;
     least = travel + steering.wait_cost() * *steps;
     best = spot;

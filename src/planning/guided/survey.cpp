@@ -19,14 +19,13 @@ double shortfall(const Need& need, const Symmetric& information) {
 }
 
 /// Picks the length of the watch that removes the most shortfall for its cost.
-void Survey::time_watch(Watch& watch, const Need& need, double travel_cost) const {
+void Survey::time_watch(Watch& watch, const Want& want, double travel_cost) const {
   const Steering& steering = shop_.atlas.steering(watch.robot);
-  const Symmetric known = shop_.timetable.eventual(need.landmark);
-  const double lacking = shortfall(need, known);
+  const auto& [need, known, lacking] = want;
   const double full = need.level / watch.view.gain.eigenvalues().greatest;
   watch.price = kInfinity;
   double previous = 0;
-  for (const double share : {0.0, 0.25, 0.5, 0.75, 1.0, 2.0, 8.0}) {
+  for (const double share : {0.0, 0.3, 0.65, 1.0, 2.0, 8.0}) {
     const double steps = steering.can_stop() ? std::clamp(std::ceil(share * full), 1.0, kLongestWatch) : 1;
     if (std::exchange(previous, steps) == steps) continue;
     if (travel_cost + (steps + 3) * steering.wait_cost() >= watch.price) break;  // Not even full relief would pay.
@@ -64,27 +63,31 @@ Survey::Watch Survey::best_watch(Index robot, const Ground& ground, const Need& 
     return steering.cost_per_meter() * std::max(length + 2 * near_enough - direct, 0.0);
   };
 
+  const Symmetric known = shop_.timetable.eventual(need.landmark);
+  const Want want{need, known, shortfall(need, known)};
+
   // Straight lines bound the detour from below, so most viewpoints never need a geodesic.
   std::vector<Ranked> ranked;
+  ranked.reserve(views.size());
   for (Index i = 0; i < views.size(); ++i) {
     const Vec2 at = views[i].pose.at;
     if (views[i].gain.trace() == 0 || contains(failed_, at) || !ground.rules.allowed.covers(at)) continue;
     Watch watch{robot, views[i], 0, 0, kInfinity};
     const double on = distance(at, goal);
-    time_watch(watch, need, detour(std::max(distance(start, at), direct - on), on));
+    time_watch(watch, want, detour(std::max(distance(start, at), direct - on), on));
     ranked.emplace_back(factors[i] * watch.price, i);
   }
   shop_.search.budget.spend(2 * ranked.size());
-  std::sort(ranked.begin(), ranked.end());
+  RankedQueue queue(std::greater<>(), std::move(ranked));
   Geodesic from_start(ground.roadmap, {start});
   Watch best;
-  for (const auto& [bound, i] : ranked) {
-    if (bound >= 0.9 * best.price) break;
+  for (; !queue.empty() && queue.top().first < 0.9 * best.price; queue.pop()) {
+    const Index i = queue.top().second;
     const Vec2 at = views[i].pose.at;
     const double there = at == start ? 0 : from_start.enter(at).distance;
     const double on = onward != nullptr && there < kInfinity ? onward->geodesic->enter(at).distance : 0;
     Watch watch{robot, views[i], 0, 0, kInfinity};
-    if (there + on < kInfinity) time_watch(watch, need, detour(there, on));
+    if (there + on < kInfinity) time_watch(watch, want, detour(there, on));
     watch.price *= factors[i];
     if (watch.price < best.price) best = watch;
   }

@@ -39,7 +39,14 @@ class Survey {
   void begin_leg() { failed_.clear(); }
 
  private:
-  void time_watch(Watch& watch, const Need& need, double travel_cost) const;
+  /// A need, and how far it is from being met.
+  struct Want {
+    Need need;
+    Symmetric known;
+    double lacking;
+  };
+
+  void time_watch(Watch& watch, const Want& want, double travel_cost) const;
 
   Workshop& shop_;
   std::vector<Vec2> failed_;
