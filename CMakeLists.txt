@@ -40,7 +40,12 @@ file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
 file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.cpp)
 list(REMOVE_ITEM library_sources ${cli_sources})
 
-add_library(semplan STATIC ${library_sources})
+file(GLOB embedded_files CONFIGURE_DEPENDS src/report/page/* schema/* examples/first.yaml)
+add_custom_command(OUTPUT embedded.cpp DEPENDS ${embedded_files} cmake/embed.cmake
+                   COMMAND ${CMAKE_COMMAND} -DOUTPUT=embedded.cpp -P ${PROJECT_SOURCE_DIR}/cmake/embed.cmake)
+set_source_files_properties(embedded.cpp PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
+
+add_library(semplan STATIC ${library_sources} embedded.cpp)
 add_library(semplan::semplan ALIAS semplan)
 set_target_properties(semplan PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 target_compile_features(semplan PUBLIC cxx_std_20)

@@ -12,7 +12,7 @@ all:
 	cmake --build --preset release --parallel $(JOBS) --target semplan_cli
 
 demo: all
-	build/semplan plan examples/rescue.yaml -o build/rescue.json
+	build/semplan plan examples/rescue.yaml -o build/rescue.json --view build/rescue.html
 
 test:
 	@tools/install-packages build test

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <filesystem>
 #include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -47,8 +49,9 @@ struct RunRecord {
   std::vector<Achievement> achievements;
   std::vector<Claim> claims;
   std::vector<TrueLandmark> true_landmarks;
-  std::vector<Outline> true_obstacles;    ///< Those that the mission's map lacks.
-  std::vector<LandmarkBelief> landmarks;  ///< The final belief.
+  std::vector<Outline> true_obstacles;                  ///< Those that the mission's map lacks.
+  std::vector<LandmarkBelief> landmarks;                ///< The final belief.
+  std::shared_ptr<const struct Chronicle> chronicle{};  ///< What a replay shows besides. It may be empty.
 };
 
 /// Drives an Executive in the mission's truth, or in a world drawn from its prior.
@@ -56,5 +59,8 @@ RunRecord simulate(const Mission& mission, const SimulationOptions& options = {}
 
 /// The text of a run file.
 std::string to_json(const RunRecord& run);
+
+/// Reads a run file. Throws InputError.
+RunRecord load_run(const std::filesystem::path& file);
 
 }  // namespace semplan

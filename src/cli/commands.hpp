@@ -16,6 +16,7 @@ constexpr int kBadInput = 2;
 struct Files {
   std::string mission;
   std::optional<std::string> output;
+  std::optional<std::string> view;
 };
 
 // Each returns the exit status, or throws InputError.
@@ -24,6 +25,9 @@ int simulate_command(const Files& files, SimulationOptions options);
 int study_command(const Files& files, const SimulationOptions& options, std::size_t runs, unsigned threads);
 int map_command(const Files& files, const std::string& log);
 int check_command(const std::string& mission_file, const std::optional<std::string>& plan_file);
+int view_command(const Files& files, const std::optional<std::string>& result, std::optional<double> seconds);
+int init_command(const std::string& file);
+int schema_command();
 int automaton_command(const std::string& formula, AutomatonFormat format);
 int trace_command(const std::string& formula, const std::string& trace);
 

@@ -14,6 +14,8 @@ struct Arguments {
   Files files;
   std::optional<std::string> plan;
   std::string log;
+  std::optional<double> time;
+  std::string first_mission = "mission.yaml";
   PlanOptions options;
   SimulationOptions simulation;
   std::optional<std::size_t> runs;
@@ -64,6 +66,18 @@ void add_threads(CLI::App& command, Arguments& arguments) {
   add_whole(command, "--threads", arguments.options.threads, "Use at most this many; 0 is one for each core");
 }
 
+CLI::Option* add_view_option(CLI::App& command, Files& files) {
+  return command.add_option("--view", files.view, "Also write a replay page (.html) or a figure (.svg) here");
+}
+
+CLI::App* add_view(CLI::App& app, Arguments& arguments) {
+  CLI::App* command =
+      add_command(app, "view", "Draw a mission, a plan or a run", arguments.files, "a page (.html) or a figure (.svg)");
+  command->add_option("result", arguments.plan, "A plan file or a run file");
+  command->add_option("--time", arguments.time, "The seconds after the start that a figure shows; the end by default");
+  return command;
+}
+
 CLI::App* add_simulate(CLI::App& app, Arguments& arguments) {
   CLI::App* command =
       add_command(app, "simulate", "Carry out a mission in its true world, or in one drawn from its prior",
@@ -72,7 +86,8 @@ CLI::App* add_simulate(CLI::App& app, Arguments& arguments) {
   add_whole(*command, "--seed", options.seed, "The same seed gives the same world, noise and run");
   command->add_option("--runs", arguments.runs, "Run this many seeds, from --seed on, and sum them up")
       ->transform(whole_number())
-      ->check(CLI::Range(1, 10'000'000));
+      ->check(CLI::Range(1, 10'000'000))
+      ->excludes(add_view_option(*command, arguments.files));
   command->add_option("--deadline", options.deadline, "Seconds for the planning in one step")->capture_default_str();
   command->add_flag("--carry-on", options.carry_on, "Do the rest of a task that has been violated");
   add_whole(*command, "--max-steps", arguments.simulation.max_steps, "End a run that is still going then");
@@ -82,6 +97,7 @@ CLI::App* add_simulate(CLI::App& app, Arguments& arguments) {
 
 CLI::App* add_plan(CLI::App& app, Arguments& arguments) {
   CLI::App* command = add_command(app, "plan", "Plan a mission", arguments.files, "the plan file");
+  add_view_option(*command, arguments.files);
   PlanOptions& options = arguments.options;
   add_whole(*command, "--seed", options.seed, "The same seed and iterations give the same plan");
   command->add_flag("--first", options.first, "Stop at the first plan");
@@ -101,6 +117,10 @@ int run(int argc, char** argv) {
   app.set_version_flag("--version", "semplan " SEMPLAN_VERSION);
   app.require_subcommand(0, 1);
   Arguments arguments;
+  CLI::App* init = app.add_subcommand("init", "Write a first mission, with comments");
+  init->add_option("file,-o,--output", arguments.first_mission, "Where to write it; - is standard output")
+      ->capture_default_str();
+  const CLI::App* schema = app.add_subcommand("schema", "Print the JSON Schema of mission files, for editors");
   const CLI::App* plan = add_plan(app, arguments);
 
   CLI::App* check = app.add_subcommand("check", "Validate a mission, or replay a plan against it");
@@ -108,6 +128,7 @@ int run(int argc, char** argv) {
   check->add_option("plan", arguments.plan, "The plan file");
 
   const CLI::App* simulate = add_simulate(app, arguments);
+  const CLI::App* view = add_view(app, arguments);
   CLI::App* map =
       add_command(app, "map", "Fuse a log of measurements into the mission's belief", arguments.files, "the landmarks");
   map->add_option("log", arguments.log, "The CSV file")->required();
@@ -132,6 +153,9 @@ int run(int argc, char** argv) {
                ? study_command(arguments.files, arguments.simulation, *arguments.runs, arguments.options.threads)
                : simulate_command(arguments.files, arguments.simulation);
   }
+  if (init->parsed()) return init_command(arguments.first_mission);
+  if (schema->parsed()) return schema_command();
+  if (view->parsed()) return view_command(arguments.files, arguments.plan, arguments.time);
   if (map->parsed()) return map_command(arguments.files, arguments.log);
   if (check->parsed()) return check_command(arguments.files.mission, arguments.plan);
   if (automaton->parsed()) {

@@ -10,6 +10,9 @@
 namespace semplan::cli {
 
 Output::Output(std::optional<std::string> path, const std::vector<std::string>& inputs) : path_(std::move(path)) {
+  if (path_ && contains(inputs, *path_) && path_ != "/dev/null")
+    throw InputError(printable(*path_) +
+                     ": the output would overwrite an input or another output; give it another name");
   if (!path_ || path_ == "-") return;
   expect_writable(*path_);
   for (const std::string& input : inputs) {

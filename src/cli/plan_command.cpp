@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "cli/commands.hpp"
-#include "cli/output.hpp"
+#include "cli/picture.hpp"
 #include "cli/terminal.hpp"
 #include "mission/problem.hpp"
 #include "support/text.hpp"
@@ -15,27 +15,30 @@ std::string describe(const Progress& progress) {
       progress.best_cost ? fmt::format("best cost {:.2f} (Ctrl-C keeps it)", *progress.best_cost) : "no plan yet");
 }
 
+std::string describe(const Mission& mission, const Plan& plan) {
+  const std::string text =
+      fmt::format("Solved in {} (first plan after {}): {}", duration(plan.stats.seconds),
+                  duration(plan.stats.seconds_to_first_plan),
+                  account(mission, plan.cost, plan.distance, plan.horizon, check(mission, plan).achievements));
+  return text + (plan.lower_bound > 0 ? fmt::format("No plan can cost less than {:.2f}.\n", plan.lower_bound) : "");
+}
+
 }  // namespace
 
 int plan_command(const Files& files, PlanOptions options) {
   const Output output(files.output, {files.mission});
+  const Picture picture(files.view, {files.mission, files.output.value_or("")});
   const Mission mission = load_mission(files.mission);
   Terminal terminal;
   options.on_progress = [&](const Progress& progress) { return terminal.show([&] { return describe(progress); }); };
   const Plan result = plan(mission, options);
   terminal.clear();
   if (output.wanted()) output.write(to_json(result));
-  if (result.status != Status::solved) {
-    fmt::print(stderr, "{}: {}\n", to_string(result.status), result.reason);
-    return kRefused;
-  }
-  if (!output.is_read()) return kDone;
-  output.tell(
-      fmt::format("Solved in {} (first plan after {}): {}", duration(result.stats.seconds),
-                  duration(result.stats.seconds_to_first_plan),
-                  account(mission, result.cost, result.distance, result.horizon, check(mission, result).achievements)));
-  if (result.lower_bound > 0) output.tell(fmt::format("No plan can cost less than {:.2f}.\n", result.lower_bound));
-  return kDone;
+  const bool solved = result.status == Status::solved;
+  if (!solved) fmt::print(stderr, "{}: {}\n", to_string(result.status), result.reason);
+  if (solved && output.is_read()) output.tell(describe(mission, result));
+  picture.draw(mission, result);
+  return solved ? kDone : kRefused;
 }
 
 int check_command(const std::string& mission_file, const std::optional<std::string>& plan_file) {

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "cli/commands.hpp"
-#include "cli/output.hpp"
+#include "cli/picture.hpp"
 #include "cli/terminal.hpp"
 #include "io/run_file.hpp"
 #include "support/text.hpp"
@@ -63,6 +63,7 @@ std::string describe(const Study& study) {
 
 int simulate_command(const Files& files, SimulationOptions options) {
   const Output output(files.output, {files.mission});
+  const Picture picture(files.view, {files.mission, files.output.value_or("")});
   const Mission mission = load_mission(files.mission);
   Terminal terminal;
   options.on_step = [&](std::size_t step) { return terminal.show([&] { return fmt::format("step {}", step); }); };
@@ -70,9 +71,9 @@ int simulate_command(const Files& files, SimulationOptions options) {
   terminal.clear();
   if (output.wanted()) output.write(to_json(run));
   output.tell(describe(mission, run));
-  if (run.status == Phase::accomplished) return kDone;
-  fmt::print(stderr, "{}", explain(run.status, run.reason, run.diagnosis));
-  return kRefused;
+  if (run.status != Phase::accomplished) fmt::print(stderr, "{}", explain(run.status, run.reason, run.diagnosis));
+  picture.draw(mission, run);
+  return run.status == Phase::accomplished ? kDone : kRefused;
 }
 
 int study_command(const Files& files, const SimulationOptions& options, std::size_t runs, unsigned threads) {

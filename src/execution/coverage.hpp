@@ -25,7 +25,11 @@ class Coverage {
   /// Counts one look at the cell.
   void look_at(Index cell) { looks[cell] += is_explored(cell) ? 0 : 1; }
   [[nodiscard]] bool is_explored(Index cell) const { return looks[cell] >= looks_needed_; }
+  /// Explored, and not merely given up on.
+  [[nodiscard]] bool is_searched(Index cell) const { return is_explored(cell) && looks[cell] != kWrittenOff; }
   [[nodiscard]] Vec2 centre(Index cell) const;
+  [[nodiscard]] int columns() const { return columns_; }
+  [[nodiscard]] int rows() const { return rows_; }
 
   /// The unexplored cell that shows the robot the most for the trip, shunning what team-mates are going to see.
   std::optional<Frontier> best_frontier(Index robot, std::span<const Vec2> spoken_for);

@@ -241,6 +241,7 @@ void Pilot::escape(const News& news) {
 }
 
 void Pilot::follow(Course course, Phase phase, std::string reason) {
+  ++courses_;
   state_.course = std::move(course);
   state_.phase = phase;
   state_.reason = std::move(reason);

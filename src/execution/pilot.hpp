@@ -51,6 +51,16 @@ class Pilot {
   [[nodiscard]] Plan plan() const;
 
   [[nodiscard]] const Mission& mission() const { return mission_; }
+  [[nodiscard]] const std::vector<Landmark>& landmarks() const { return belief_; }
+  [[nodiscard]] const Explorer& explorer() const { return explorer_; }
+  /// What the present course is to look at.
+  [[nodiscard]] std::span<const Explorer::Lookout> lookouts() const {
+    return std::span(explorer_.state.lookouts)
+        .first(state_.course.purpose == Course::Purpose::Exploration ? explorer_.state.lookouts.size() : 0);
+  }
+  /// Rises whenever the course changes.
+  [[nodiscard]] std::size_t courses() const { return courses_; }
+
   [[nodiscard]] Snapshot snapshot() const;
   /// For a new pilot of the same mission.
   void restore(Snapshot snapshot);
@@ -78,6 +88,7 @@ class Pilot {
   Explorer explorer_;
   std::vector<Landmark> belief_;
   State state_;
+  std::size_t courses_ = 0;
 };
 
 }  // namespace semplan

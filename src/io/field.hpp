@@ -28,6 +28,11 @@ class Field {
 
   /// The key under which it stands in its table.
   [[nodiscard]] const std::string& key() const { return key_->text; }
+  /// The same, for one that should stand in a table but may not.
+  [[nodiscard]] const std::string& name() const {
+    if (key_ == nullptr) fail("it has no name; write a table of names here, not a list");
+    return key();
+  }
   [[nodiscard]] std::optional<Field> find(std::string_view key) const;
   [[nodiscard]] Field at(std::string_view key) const;
   /// Refuses any other key.

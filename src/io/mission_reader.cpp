@@ -5,6 +5,8 @@
 namespace semplan {
 namespace {
 
+constexpr std::string_view kNoFile = "<mission>";
+
 Mission read_mission(const Document& document, const std::filesystem::path& folder) {
   const Field root(document);
   if (!root.is_table()) root.fail("this is not a mission; write keys such as time_step, workspace, robots and task");
@@ -12,6 +14,7 @@ Mission read_mission(const Document& document, const std::filesystem::path& fold
   root.allow_keys({"format", "time_step", "workspace", "classes", "landmarks", "robot_types", "robots", "predicates",
                    "task", "always", "separation", "cost", "truth", "classifier"});
   MissionDraft draft;
+  draft.problem.title = document.name() == kNoFile ? "mission" : std::filesystem::path(document.name()).stem().string();
   draft.problem.time_step = root.at("time_step").positive();
   if (const auto cost = root.find("cost")) {
     cost->allow_keys({"per_meter", "per_second"});
@@ -33,7 +36,7 @@ Mission Mission::load(const std::filesystem::path& file) {
 }
 
 Mission Mission::parse(std::string_view text, const std::filesystem::path& folder) {
-  return read_mission(Document(std::string(text), "<mission>"), folder);
+  return read_mission(Document(std::string(text), kNoFile), folder);
 }
 
 }  // namespace semplan

@@ -3,12 +3,11 @@
 #include "io/field.hpp"
 #include "io/files.hpp"
 #include "io/json_text.hpp"
+#include "io/result_reader.hpp"
 #include "semplan/plan.hpp"
 
 namespace semplan {
 namespace {
-
-constexpr std::uint64_t kLargestCount = 1'000'000'000'000'000;
 
 Table read_table(const Field& field, std::size_t usual_columns) {
   Table table{usual_columns, {}};
@@ -53,10 +52,19 @@ std::string to_json(const Plan& plan) {
 
 void save_plan(const Plan& plan, const std::filesystem::path& file) { write_file(file, to_json(plan)); }
 
-// Unknown keys are let be: later releases and other tools add their own.
 Plan load_plan(const std::filesystem::path& file) {
   const Document document(read_file(file), file.string());
-  const Field root(document);
+  return read_plan(Field(document));
+}
+
+std::vector<Track> read_tracks(const Field& robots) {
+  std::vector<Track> tracks;
+  for (const Field& entry : robots.entries())
+    tracks.push_back({entry.key(), read_table(entry.at("states"), 3), read_table(entry.at("controls"), 2)});
+  return tracks;
+}
+
+Plan read_plan(const Field& root) {
   if (!root.is_table()) root.fail("this is not a plan; give a file that `semplan plan -o` wrote");
   check_format(root);
   Plan plan;
@@ -73,9 +81,7 @@ Plan load_plan(const std::filesystem::path& file) {
   if (const auto bound = root.find("lower_bound")) plan.lower_bound = bound->any_number();
   const std::optional<Field> distance = root.find("distance");
   plan.distance = distance ? distance->any_number() : std::nan("");
-  for (const Field& entry : root.at("robots").entries()) {
-    plan.tracks.push_back({entry.key(), read_table(entry.at("states"), 3), read_table(entry.at("controls"), 2)});
-  }
+  plan.tracks = read_tracks(root.at("robots"));
   return plan;
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "io/json_text.hpp"
+#include "simulation/chronicle.hpp"
 
 namespace semplan {
 namespace {
@@ -15,8 +16,8 @@ std::string write_replan(const Replan& replan) {
 }
 
 std::string write_achievement(const Achievement& goal) {
-  return fmt::format(R"({{"step": {}, "predicate": {}, "robots": {}, "landmarks": {}{}}})", goal.step,
-                     json_string(goal.predicate), json_join("[]", goal.robots, json_string),
+  return fmt::format(R"({{"step": {}, "seconds": {}, "predicate": {}, "robots": {}, "landmarks": {}{}}})", goal.step,
+                     json_number(goal.seconds), json_string(goal.predicate), json_join("[]", goal.robots, json_string),
                      json_join("[]", goal.landmarks, json_string),
                      goal.probability ? ", \"probability\": " + json_number(*goal.probability) : "");
 }
@@ -35,6 +36,21 @@ std::string write_true_landmark(const TrueLandmark& landmark) {
 
 std::string write_outline(const Outline& outline) {
   return json_join("[]", outline, [](const auto& corner) { return json_join("[]", corner, json_number); });
+}
+
+std::string write_entry(const Chronicle::Entry& entry) {
+  std::string out = fmt::format(R"({{"step": {}, "phase": "{}")", entry.step, to_string(entry.phase));
+  const auto add = [&](std::string_view key, const std::string& value) {
+    if (value.size() > 2) out += fmt::format(", \"{}\": {}", key, value);
+  };
+  add("reason", json_string(entry.reason));
+  add("landmarks", json_join("{}", entry.landmarks, json_landmark));
+  add("dropped", json_join("[]", entry.dropped, json_string));
+  if (entry.paths) add("paths", json_join("[]", *entry.paths, write_outline));
+  add("frontiers", write_outline(entry.frontiers));
+  add("obstacles", json_join("[]", entry.obstacles, write_outline));
+  add("explored", json_join("[]", entry.explored, [](Index cell) { return std::to_string(cell); }));
+  return out + "}";
 }
 
 /// The status, with what explains it.
@@ -64,6 +80,10 @@ std::string to_json(const RunRecord& run) {
                            json_join("{}", run.true_landmarks, write_true_landmark, "      "),
                            json_join("[]", run.true_obstacles, write_outline)));
   add("landmarks", json_join("{}", run.landmarks, json_landmark, kNested));
+  if (run.chronicle) {
+    add("history", fmt::format(R"({{"columns": {}, "rows": {}, "steps": {}}})", run.chronicle->columns,
+                               run.chronicle->rows, json_join("[]", run.chronicle->entries, write_entry, kNested)));
+  }
   return out + fmt::format("  \"stats\": {{\"seconds\": {}}}\n}}\n", json_number(run.seconds));
 }
 

@@ -87,6 +87,20 @@ History::Nearness History::nearness(const Near& near, Index robot, std::size_t t
   return best;
 }
 
+std::optional<double> History::measure(Index predicate, std::size_t time) const {
+  const auto& form = problem_.predicates[predicate].form;
+  if (const auto* localized = std::get_if<Localized>(&form)) return covariance(localized->landmark, time).determinant();
+  if (!std::holds_alternative<Near>(form)) return std::nullopt;
+  Near near = std::get<Near>(form);
+  near.probability = 0;  // Landmarks that could never meet the threshold count too.
+  double team = near.who.any ? 0 : 1;
+  for (const Index robot : near.who.robots) {
+    const double own = nearness(near, robot, time).probability;
+    team = near.who.any ? std::max(team, own) : std::min(team, own);
+  }
+  return std::round(team * 1e6) / 1e6;
+}
+
 bool History::is_inside(const Inside& inside, Index robot, std::size_t time) const {
   return problem_.regions[inside.region].outline.covers(paths_[robot][time].at);
 }

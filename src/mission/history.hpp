@@ -30,6 +30,9 @@ class History {
   [[nodiscard]] Index main_observer(Index landmark, std::size_t time) const;
   [[nodiscard]] Nearness nearness(const Near& near, Index robot, std::size_t time) const;
   [[nodiscard]] bool is_inside(const Inside& inside, Index robot, std::size_t time) const;
+  /// What a basic predicate compares with its threshold, if it has one.
+  [[nodiscard]] std::optional<double> measure(Index predicate, std::size_t time) const;
+
   Truths truths(const Formula& formula);
   /// For one of the mission's predicates.
   const Truths& truths_of(Index index);

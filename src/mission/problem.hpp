@@ -35,6 +35,7 @@ struct Classifier {
 
 /// The contents of a Mission, all but its truth. Every index in it is valid, and no definition refers back to itself.
 struct Problem {
+  std::string title;
   double time_step = 0;
   Workspace workspace;
   std::vector<Region> regions;

@@ -20,14 +20,14 @@ constexpr double kTotalTolerance = 1e-6;
 // A replay smaller than this is over before a thread has started.
 constexpr std::size_t kStepsWorthThreads = 20000;
 
-struct Fault : std::runtime_error {
-  using std::runtime_error::runtime_error;
+struct Fault : InputError {
+  using InputError::InputError;
 };
 
 /// The plan's tracks in the mission's order of robots.
-std::vector<const Track*> match_tracks(const Problem& problem, const Plan& plan) {
+std::vector<const Track*> match_tracks(const Problem& problem, const std::vector<Track>& given, std::size_t horizon) {
   std::unordered_map<std::string_view, const Track*> unmatched;
-  for (const Track& track : plan.tracks) {
+  for (const Track& track : given) {
     if (!unmatched.emplace(track.robot, &track).second) throw Fault("robot " + quote(track.robot) + " has two tracks");
   }
   std::vector<const Track*> tracks;
@@ -35,19 +35,25 @@ std::vector<const Track*> match_tracks(const Problem& problem, const Plan& plan)
     const auto found = unmatched.extract(robot.name);
     if (!found) throw Fault("the plan has nothing for robot " + quote(robot.name));
     const Track& track = *tracks.emplace_back(found.mapped());
-    if (track.controls.rows() != plan.horizon || track.states.rows() != plan.horizon + 1) {
+    if (track.controls.rows() != horizon || track.states.rows() != horizon + 1) {
       throw Fault(fmt::format("robot {} has {} controls and {} states, but a horizon of {} needs {} and {}",
-                              quote(robot.name), track.controls.rows(), track.states.rows(), plan.horizon, plan.horizon,
-                              plan.horizon + 1));
+                              quote(robot.name), track.controls.rows(), track.states.rows(), horizon, horizon,
+                              horizon + 1));
     }
-    if (track.states.columns != 3 || (plan.horizon > 0 && track.controls.columns != 2)) {
+    if (track.states.columns != 3 || (horizon > 0 && track.controls.columns != 2)) {
       throw Fault("robot " + quote(robot.name) + " needs 3 numbers in each state and 2 in each control");
     }
   }
-  for (const Track& track : plan.tracks) {
+  for (const Track& track : given) {
     if (unmatched.contains(track.robot)) throw Fault("the mission has no robot " + quote(track.robot));
   }
   return tracks;
+}
+
+std::vector<std::vector<Control>> sorted_controls(const Problem& problem) {
+  std::vector<std::vector<Control>> allowed;
+  for (const RobotType& type : problem.types) sort_unique(allowed.emplace_back(type.dynamics->controls()));
+  return allowed;
 }
 
 bool is_among(const std::vector<Control>& sorted, Control control) {
@@ -64,7 +70,7 @@ bool is_among(const std::vector<Control>& sorted, Control control) {
 
 /// Returns the poses that the controls lead to, and adds up the distance.
 std::vector<Pose> drive(const Problem& problem, Index robot, const Track& track, const std::vector<Control>& allowed,
-                        double& driven) {
+                        bool among_obstacles, double& driven) {
   const RobotType& type = problem.type_of(robot);
   std::vector<Pose> path{problem.robots[robot].start};
   path.reserve(track.states.rows());
@@ -87,7 +93,7 @@ std::vector<Pose> drive(const Problem& problem, Index robot, const Track& track,
       throw fault(fmt::format("[{}, {}] is not one of its controls", control[0], control[1]));
     }
     const Motion motion = type.dynamics->move(pose, control);
-    if (motion.path.length != 0 && !problem.workspace.clear(motion.path, type.radius)) {
+    if (among_obstacles && motion.path.length != 0 && !problem.workspace.clear(motion.path, type.radius)) {
       throw fault(fmt::format("it hits an obstacle or leaves the bounds between [{:.3f}, {:.3f}] and [{:.3f}, {:.3f}]",
                               pose.at.x, pose.at.y, motion.end.at.x, motion.end.at.y));
     }
@@ -134,15 +140,14 @@ void check_total(std::string_view what, double claimed, double actual) {
 
 void judge(const Problem& problem, const Plan& plan, const ReplaySettings& settings, Verdict& verdict) {
   if (plan.status != Status::solved) throw Fault(fmt::format("the plan's status is {}", to_string(plan.status)));
-  const std::vector<const Track*> tracks = match_tracks(problem, plan);
-  std::vector<std::vector<Control>> allowed;
-  for (const RobotType& type : problem.types) sort_unique(allowed.emplace_back(type.dynamics->controls()));
+  const std::vector<const Track*> tracks = match_tracks(problem, plan.tracks, plan.horizon);
+  const std::vector<std::vector<Control>> allowed = sorted_controls(problem);
 
   const unsigned threads = tracks.size() * plan.horizon < kStepsWorthThreads ? 1 : settings.threads;
   std::vector<std::vector<Pose>> paths(tracks.size());
   std::vector<double> distances(tracks.size());
   parallel_for(tracks.size(), threads, [&](std::size_t i) {
-    paths[i] = drive(problem, static_cast<Index>(i), *tracks[i], allowed[problem.robots[i].type], distances[i]);
+    paths[i] = drive(problem, static_cast<Index>(i), *tracks[i], allowed[problem.robots[i].type], true, distances[i]);
   });
   for (const double driven : distances) verdict.distance += driven;
   verdict.cost = problem.cost(verdict.distance, plan.horizon);
@@ -166,6 +171,17 @@ Verdict replay(const Problem& problem, const Plan& plan, const ReplaySettings& s
     verdict.fault = fault.what();
   }
   return verdict;
+}
+
+std::vector<std::vector<Pose>> retrace(const Problem& problem, const std::vector<Track>& tracks, std::size_t horizon) {
+  const std::vector<std::vector<Control>> allowed = sorted_controls(problem);
+  std::vector<std::vector<Pose>> paths;
+  double driven = 0;
+  for (const Track* track : match_tracks(problem, tracks, horizon)) {
+    const Index robot = count_of(paths);
+    paths.push_back(drive(problem, robot, *track, allowed[problem.robots[robot].type], false, driven));
+  }
+  return paths;
 }
 
 Verdict check(const Mission& mission, const Plan& plan) { return replay(Problem::of(mission), plan, {}); }

@@ -14,4 +14,7 @@ struct ReplaySettings {
 /// the search.
 Verdict replay(const Problem& problem, const Plan& plan, const ReplaySettings& settings);
 
+/// Each robot's poses, whatever they run into. Throws InputError unless the tracks are what the robots' controls do.
+std::vector<std::vector<Pose>> retrace(const Problem& problem, const std::vector<Track>& tracks, std::size_t horizon);
+
 }  // namespace semplan

@@ -2,8 +2,10 @@
 
 #include <fmt/core.h>
 
+#include "execution/pilot.hpp"
 #include "mapping/intake.hpp"
 #include "mission/separation.hpp"
+#include "simulation/chronicle.hpp"
 #include "simulation/diagnosis.hpp"
 #include "support/budget.hpp"
 #include "support/text.hpp"
@@ -13,13 +15,14 @@ namespace {
 
 class Simulation {
  public:
-  Simulation(const Mission& mission, const SimulationOptions& options)
+  Simulation(const Mission& mission, const SimulationOptions& options, bool chronicled)
       : problem_(Problem::of(mission)),
         options_(options),
-        executive_(mission, options.executive),
+        pilot_(mission, options.executive),
         world_(problem_, Problem::truth_of(mission), options.executive.seed),
         separation_(problem_),
         poses_(problem_.starts()) {
+    if (chronicled) chronicler_.emplace();
     for (const Robot& robot : problem_.robots)
       run_.tracks.push_back({robot.name, {3, {robot.start.at.x, robot.start.at.y, robot.start.yaw}}, {2, {}}});
     for (const Polygon& wall : Problem::truth_of(mission).obstacles) run_.true_obstacles.push_back(to_outline(wall));
@@ -29,7 +32,8 @@ class Simulation {
     while (take_a_step()) ++run_.horizon;
     run_.horizon = run_.tracks[0].controls.rows();
     run_.cost = problem_.cost(run_.distance, run_.horizon);
-    run_.landmarks = executive_.belief();
+    run_.landmarks = pilot_.belief();
+    if (chronicler_) run_.chronicle = std::make_shared<const Chronicle>(std::move(chronicler_->chronicle));
     for (const Truth::Object& object : world_.objects()) {
       run_.true_landmarks.push_back({object.name,
                                      {object.position.x, object.position.y},
@@ -43,7 +47,9 @@ class Simulation {
  private:
   /// Returns whether the run goes on.
   bool take_a_step() {
-    const Decision decision = executive_.step(world_.observe(poses_, run_.horizon == 0));
+    const Observation observation = world_.observe(poses_, run_.horizon == 0);
+    const Decision decision = pilot_.step(observation);
+    if (chronicler_) chronicler_->note(run_.horizon, pilot_, observation, decision);
     if (decision.replan) run_.replans.push_back(*decision.replan);
     for (const Achievement& goal : decision.achievements) note_claims(run_.achievements.emplace_back(goal));
     if (run_.violations == 0 && decision.violations > 0) at_violation_ = poses_;
@@ -104,7 +110,8 @@ class Simulation {
   Budget clock_;
   const Problem& problem_;
   const SimulationOptions& options_;
-  Executive executive_;
+  Pilot pilot_;
+  std::optional<Chronicler> chronicler_;
   World world_;
   SeparationTest separation_;
   std::vector<Pose> poses_;
@@ -115,7 +122,11 @@ class Simulation {
 }  // namespace
 
 RunRecord simulate(const Mission& mission, const SimulationOptions& options) {
-  return Simulation(mission, options).run();
+  return Simulation(mission, options, true).run();
+}
+
+RunRecord simulate_briefly(const Mission& mission, const SimulationOptions& options) {
+  return Simulation(mission, options, false).run();
 }
 
 }  // namespace semplan

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <mutex>
 
+#include "simulation/chronicle.hpp"
 #include "support/parallel.hpp"
 
 namespace semplan {
@@ -46,7 +47,7 @@ Study run_study(const Mission& mission, const SimulationOptions& options, std::s
     SimulationOptions own = options;
     own.executive.seed += i;
     own.on_step = goes_on;
-    RunRecord run = simulate(mission, own);
+    RunRecord run = simulate_briefly(mission, own);
     Study::Row row{own.executive.seed, run.status,  run.reason, run.diagnosis,        run.horizon,
                    run.distance,       run.seconds, {},         std::move(run.claims)};
     for (const Replan& replan : run.replans) row.replan_seconds.push_back(replan.seconds);

@@ -61,6 +61,13 @@ std::string_view trim(std::string_view text) {
   return text.substr(0, text.find_last_not_of(kBlanks) + 1);
 }
 
+std::string ending_of(std::string_view file) {
+  const std::size_t dot = file.find_last_of("./");
+  std::string ending(dot != std::string_view::npos && file[dot] == '.' ? file.substr(dot) : "");
+  for (char& c : ending) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  return ending;
+}
+
 std::optional<double> parse_number(std::string_view text) {
   text = trim(text);
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);

@@ -18,6 +18,9 @@ std::string double_quote(std::string_view text);
 
 std::string_view trim(std::string_view text);
 
+/// A file name's last dot and what follows it, in lower case.
+std::string ending_of(std::string_view file);
+
 /// Nothing unless the whole text is one finite number.
 std::optional<double> parse_number(std::string_view text);
 

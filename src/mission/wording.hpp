@@ -1,0 +1,18 @@
+#pragma once
+
+#include "mission/problem.hpp"
+
+namespace semplan {
+
+/// A predicate in the user's words.
+struct Wording {
+  std::string meaning;
+  std::vector<Index> robots;  ///< Those that it speaks of.
+  std::string quantity;       ///< What History::measure() gives for it, if anything.
+  double threshold = 0;
+  bool at_most = false;  ///< It holds up to the threshold, and not from there on.
+};
+
+Wording put_in_words(const Problem& problem, const Predicate& predicate);
+
+}  // namespace semplan

@@ -1,0 +1,235 @@
+// The data that the replay page reads, and the page round it. page/scene.js describes the data.
+
+#include <fmt/core.h>
+
+#include "io/json_text.hpp"
+#include "mapping/intake.hpp"
+#include "mission/wording.hpp"
+#include "report/progress.hpp"
+#include "report/raster.hpp"
+#include "simulation/chronicle.hpp"
+#include "support/embedded.hpp"
+
+namespace semplan {
+namespace {
+
+constexpr std::size_t kMostClassesShown = 12;
+
+using Members = std::vector<std::pair<std::string_view, std::string>>;
+
+std::string record(const Members& members) {
+  return json_join("{}", members,
+                   [](const auto& member) { return fmt::format("\"{}\":{}", member.first, member.second); });
+}
+
+template <class Items, class Write>
+std::string array_of(const Items& items, const Write& write) {
+  return json_join("[]", items, write);
+}
+
+std::string whole(std::size_t number) { return std::to_string(number); }
+std::string brief(double number) { return fmt::format("{:.4g}", number); }
+
+template <class Value, class Write>
+std::string series_of(const Series<Value>& series, const Write& write) {
+  return record({{"steps", array_of(series.steps, whole)}, {"values", array_of(series.values, write)}});
+}
+
+class PageData {
+ public:
+  explicit PageData(const Scene& scene)
+      : scene_(scene),
+        problem_(scene.problem),
+        bounds_(problem_.workspace.bounds()),
+        progress_(scene),
+        hazards_(hazards_of(problem_)),
+        scale_(std::pow(10.0, 5 - std::floor(std::log10(norm(bounds_.size))))) {}
+
+  [[nodiscard]] std::string text() const {
+    const Workspace& workspace = problem_.workspace;
+    const std::vector corners{bounds_.origin, bounds_.to_world({bounds_.size.x, 0}), bounds_.to_world(bounds_.size),
+                              bounds_.to_world({0, bounds_.size.y})};
+    const auto region = [&](const Region& each) {
+      return record({{"name", json_string(each.name)}, {"points", points(each.outline.vertices())}});
+    };
+    const auto obstacle = [&](const Polygon& outline) { return record({{"points", points(outline.vertices())}}); };
+    return record({
+        {"title", json_string(problem_.title)},
+        {"status", json_string(scene_.status)},
+        {"reason", json_string(scene_.reason)},
+        {"timeStep", json_number(problem_.time_step)},
+        {"horizon", whole(scene_.horizon())},
+        {"cost", json_number(scene_.cost)},
+        {"distance", json_number(scene_.distance)},
+        {"origin", array_of(std::array{bounds_.origin.x, bounds_.origin.y}, json_number)},
+        {"deviations", json_number(kEllipseDeviations)},
+        {"bounds", points(corners)},
+        {"raster", workspace.occupancy().columns > 0 ? json_string(raster_of(workspace.occupancy())) : "null"},
+        {"obstacles", array_of(workspace.obstacles(), obstacle)},
+        {"regions", array_of(problem_.regions, region)},
+        {"classes", array_of(problem_.classes, json_string)},
+        {"robots", each(problem_.robots.size(), &PageData::robot)},
+        {"landmarks", each(scene_.landmarks.size(), &PageData::landmark)},
+        {"predicates", each(problem_.predicates.size(), &PageData::predicate)},
+        {"parts", each(progress_.parts.size(), &PageData::part)},
+        {"goals", each(scene_.goals.size(), &PageData::goal)},
+        {"run", scene_.run != nullptr ? run(*scene_.run) : "null"},
+    });
+  }
+
+ private:
+  [[nodiscard]] std::string each(std::size_t count, std::string (PageData::*write)(Index) const) const {
+    std::vector<std::string> items;
+    for (Index index = 0; index < count; ++index) items.push_back((this->*write)(index));
+    return array_of(items, std::identity());
+  }
+
+  [[nodiscard]] std::string length(double meters) const {
+    return fmt::format("{:.9g}", std::round(meters * scale_) / scale_);
+  }
+  /// From the workspace's origin, since browsers draw in single precision.
+  [[nodiscard]] std::string point(Vec2 at) const {
+    return fmt::format("[{},{}]", length(at.x - bounds_.origin.x), length(at.y - bounds_.origin.y));
+  }
+  template <class Points>
+  [[nodiscard]] std::string points(const Points& list) const {
+    return array_of(list, [&](const auto& at) {
+      const auto [x, y] = at;
+      return point({x, y});
+    });
+  }
+  [[nodiscard]] std::string outlines(const std::vector<Outline>& list) const {
+    return array_of(list, [&](const Outline& outline) { return points(outline); });
+  }
+
+  [[nodiscard]] std::string robot(Index index) const {
+    const RobotType& type = problem_.type_of(index);
+    const auto sensor = [](const Sensor& each) {
+      Members members{{"range", brief(each.range)}, {"halfFov", brief(each.half_fov)}};
+      if (each.half_footprint)
+        members.emplace_back("box", array_of(std::array{each.half_footprint->x, each.half_footprint->y}, brief));
+      return record(members);
+    };
+    const std::vector<Pose>& path = scene_.paths[index];
+    return record(
+        {{"name", json_string(problem_.robots[index].name)},
+         {"radius", brief(type.radius)},
+         {"room", brief(problem_.separation(index, index))},
+         {"sensors", array_of(type.sensors, sensor)},
+         {"path", array_of(path, [&](const Pose& pose) { return point(pose.at); })},
+         {"yaws", array_of(path, [](const Pose& pose) { return brief(pose.yaw); })},
+         {"watched", series_of(progress_.watched[index], [](const auto& seen) { return array_of(seen, whole); })}});
+  }
+
+  [[nodiscard]] std::string landmark(Index index) const {
+    const auto belief = [&](const Landmark& each) -> std::string {
+      if (each.absent) return "null";
+      const auto [major, minor] = Gaussian{each.mean, each.covariance}.axes();
+      const auto share = [](const Ranked& kind) { return fmt::format("[{},{}]", kind.second, brief(kind.first)); };
+      return record({{"at", point(each.mean)},
+                     {"axes", array_of(std::array{norm(major), norm(minor), angle_of(major)}, brief)},
+                     {"classes", array_of(likeliest_classes(problem_, each, kMostClassesShown), share)},
+                     {"hazard", brief(hazard_radius(problem_, hazards_, index, each))}});
+    };
+    const Series<Landmark>& series = scene_.landmarks[index];
+    return record({{"name", json_string(series.values[0].name)}, {"belief", series_of(series, belief)}});
+  }
+
+  [[nodiscard]] std::string predicates_in(const Formula& formula) const {
+    return array_of(names_in(formula),
+                    [&](const std::string& name) { return whole(problem_.predicate_index.at(name)); });
+  }
+
+  [[nodiscard]] std::string predicate(Index index) const {
+    const Predicate& each = problem_.predicates[index];
+    const Wording wording = put_in_words(problem_, each);
+    const TaskProgress::Gauge& gauge = progress_.gauges[index];
+    Members members{{"name", json_string(each.name)},
+                    {"meaning", json_string(wording.meaning)},
+                    {"hazard", contains(hazards_, index) ? "true" : "false"},
+                    {"robots", array_of(wording.robots, whole)},
+                    {"holds", series_of(gauge.holds, whole)}};
+    if (const auto* definition = std::get_if<Formula>(&each.form))
+      members.emplace_back("parts", predicates_in(*definition));
+    if (!gauge.value.steps.empty()) {
+      members.emplace_back("gauge", record({{"quantity", json_string(wording.quantity)},
+                                            {"threshold", json_number(wording.threshold)},
+                                            {"atMost", wording.at_most ? "true" : "false"},
+                                            {"value", series_of(gauge.value, brief)}}));
+    }
+    return record(members);
+  }
+
+  [[nodiscard]] std::string part(Index index) const {
+    const TaskProgress::Part& each = progress_.parts[index];
+    const auto word = [](TaskProgress::Standing standing) {
+      return json_string(std::array{"open", "holding", "done", "broken"}.at(static_cast<std::size_t>(standing)));
+    };
+    return record({{"text", json_string(to_text(each.formula))},
+                   {"predicates", predicates_in(each.formula)},
+                   {"standing", series_of(each.standing, word)}});
+  }
+
+  [[nodiscard]] std::string goal(Index index) const {
+    const Achievement& each = scene_.goals[index];
+    return record(
+        {{"step", whole(each.step)},
+         {"predicate", whole(problem_.predicate_index.at(each.predicate))},
+         {"robots", array_of(each.robots, [&](const std::string& name) { return whole(find_robot(problem_, name)); })},
+         {"landmarks", array_of(each.landmarks, json_string)},
+         {"places", points(scene_.places_of(each))}});
+  }
+
+  [[nodiscard]] std::string entry(const Chronicle::Entry& each) const {
+    Members members{{"step", whole(each.step)},
+                    {"phase", json_string(std::string(to_string(each.phase)))},
+                    {"reason", json_string(each.reason)}};
+    if (each.paths)
+      members.insert(members.end(), {{"paths", outlines(*each.paths)}, {"frontiers", points(each.frontiers)}});
+    if (!each.obstacles.empty()) members.emplace_back("walls", outlines(each.obstacles));
+    if (!each.explored.empty()) members.emplace_back("explored", array_of(each.explored, whole));
+    return record(members);
+  }
+
+  [[nodiscard]] std::string run(const RunRecord& each) const {
+    const Chronicle none;
+    const Chronicle& chronicle = each.chronicle ? *each.chronicle : none;
+    const auto replan = [](const Replan& event) {
+      return record({{"step", whole(event.step)},
+                     {"reason", json_string(event.reason)},
+                     {"solved", event.solved ? "true" : "false"}});
+    };
+    const auto object = [&](const TrueLandmark& real) {
+      return record({{"name", json_string(real.name)},
+                     {"kind", json_string(real.kind)},
+                     {"at", point({real.position.at(0), real.position.at(1)})}});
+    };
+    return record(
+        {{"replans", array_of(each.replans, replan)},
+         {"truth", array_of(each.true_landmarks, object)},
+         {"trueWalls", outlines(each.true_obstacles)},
+         {"grid", fmt::format("[{},{}]", chronicle.columns, chronicle.rows)},
+         {"history", array_of(chronicle.entries, [&](const Chronicle::Entry& event) { return entry(event); })}});
+  }
+
+  const Scene& scene_;
+  const Problem& problem_;
+  const Frame& bounds_;
+  TaskProgress progress_;
+  std::vector<Index> hazards_;
+  double scale_;
+};
+
+}  // namespace
+
+std::string draw_page(const Scene& scene) {
+  constexpr std::string_view kSlot = "\"@scene@\"";
+  const std::string_view page = embedded::page();
+  std::string text(page.substr(0, page.find(kSlot)));
+  // With no < in it, no name can end the script element.
+  for (const char c : PageData(scene).text())
+    text.append(c == '<' ? std::string_view("\\u003c") : std::string_view(&c, 1));
+  return text.append(page.substr(page.find(kSlot) + kSlot.size()));
+}
+
+}  // namespace semplan

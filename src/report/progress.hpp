@@ -1,0 +1,33 @@
+#pragma once
+
+#include "report/scene.hpp"
+
+namespace semplan {
+
+/// How the task fares over a scene.
+struct TaskProgress {
+  enum class Standing : std::uint8_t { Open, Holding, Done, Broken };
+
+  /// One conjunct of the task, or `always`.
+  struct Part {
+    Formula formula;
+    Series<Standing> standing;
+  };
+
+  struct Gauge {
+    Series<int> holds;
+    Series<double> value;  ///< What the predicate compares with its threshold, to four digits. Empty if it has none.
+  };
+
+  explicit TaskProgress(const Scene& scene);
+
+  std::vector<Part> parts;
+  std::vector<Gauge> gauges;  ///< For each predicate.
+  std::vector<Series<std::vector<Index>>>
+      watched;  ///< For each robot, what it sights in a step for which it stays put.
+};
+
+/// The basic predicates that the mission only ever needs to be false.
+std::vector<Index> hazards_of(const Problem& problem);
+
+}  // namespace semplan

@@ -1,0 +1,41 @@
+#include "report/raster.hpp"
+
+#include <stb_image_write.h>
+
+#include <boost/archive/iterators/base64_from_binary.hpp>
+#include <boost/archive/iterators/transform_width.hpp>
+
+namespace semplan {
+namespace {
+
+constexpr int kLongestSide = 2048;
+constexpr std::uint8_t kGrey = 128;
+
+std::string base64(const std::string& bytes) {
+  namespace iterators = boost::archive::iterators;
+  using Encoder = iterators::base64_from_binary<iterators::transform_width<const char*, 6, 8>>;
+  return std::string(Encoder(bytes.data()), Encoder(bytes.data() + bytes.size()))
+      .append((3 - bytes.size() % 3) % 3, '=');
+}
+
+}  // namespace
+
+std::string raster_of(const Occupancy& grid) {
+  const int width = std::min(grid.columns, kLongestSide);
+  const int height = std::min(grid.rows, kLongestSide);
+  std::vector<std::array<std::uint8_t, 2>> pixels(static_cast<std::size_t>(width) * height, {kGrey, 0});
+  for (int row = 0; row < grid.rows; ++row) {
+    const std::int64_t line = std::int64_t{row} * height / grid.rows * width;
+    for (int column = 0; column < grid.columns; ++column) {
+      if (grid.at(column, row)) pixels[line + std::int64_t{column} * width / grid.columns][1] = 255;
+    }
+  }
+  std::string png;
+  const auto append = [](void* to, void* data, int size) {
+    static_cast<std::string*>(to)->append(static_cast<const char*>(data), static_cast<std::size_t>(size));
+  };
+  if (stbi_write_png_to_func(append, &png, width, height, 2, pixels.data(), 0) == 0) throw std::bad_alloc();
+  return "data:image/png;base64," + base64(png);
+}
+
+}  // namespace semplan

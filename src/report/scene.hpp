@@ -1,0 +1,75 @@
+#pragma once
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include "mission/problem.hpp"
+#include "semplan/simulation.hpp"
+
+namespace semplan {
+
+/// A value that changes at some steps.
+template <class Value>
+struct Series {
+  std::vector<std::size_t> steps;
+  std::vector<Value> values;
+
+  /// Steps must not go back.
+  void set(std::size_t step, Value value) {
+    if (!steps.empty() && steps.back() == step) {
+      values.back() = std::move(value);
+    } else if (values.empty() || !(values.back() == value)) {
+      steps.push_back(step);
+      values.push_back(std::move(value));
+    }
+  }
+  /// It must have been set by then.
+  [[nodiscard]] const Value& at(std::size_t step) const {
+    return values[static_cast<std::size_t>(std::upper_bound(steps.begin(), steps.end(), step) - steps.begin()) - 1];
+  }
+};
+
+/// A mission, a plan or a run, as pictures need it. What it is made from must outlive it.
+struct Scene {
+  explicit Scene(const Mission& mission);
+  /// These two throw Mismatch.
+  Scene(const Mission& mission, const Plan& plan);
+  Scene(const Mission& mission, const RunRecord& record);
+
+  [[nodiscard]] std::size_t horizon() const { return paths[0].size() - 1; }
+  [[nodiscard]] std::vector<Pose> poses_at(std::size_t step) const;
+  [[nodiscard]] std::vector<Landmark> belief_at(std::size_t step) const;
+  /// The step nearest to a time, or the last. Throws InputError if the time is outside the scene.
+  [[nodiscard]] std::size_t step_at(std::optional<double> seconds) const;
+  /// Where the robots that met a goal were, or else its landmarks.
+  [[nodiscard]] std::vector<Vec2> places_of(const Achievement& goal) const;
+
+  const Problem& problem;
+  const RunRecord* run = nullptr;
+  std::string status;  ///< Empty for a mission alone.
+  std::string reason;
+  double cost = 0;
+  double distance = 0;
+  std::vector<std::vector<Pose>> paths;
+  std::vector<Series<Landmark>> landmarks;  ///< The mission's own come first. One is absent until it is discovered.
+  std::vector<Achievement> goals;
+
+ private:
+  void predict_belief();
+  void recall_belief();
+};
+
+/// The classes that a landmark may be of, the likeliest first, each with its probability.
+std::vector<Ranked> likeliest_classes(const Problem& problem, const Landmark& landmark, std::size_t most);
+
+/// The radius of the widest hazard that the landmark is part of; 0 if there is none.
+double hazard_radius(const Problem& problem, const std::vector<Index>& feared, Index index, const Landmark& landmark);
+
+/// The ellipses that are drawn hold the landmark with probability 0.95.
+constexpr double kEllipseDeviations = 2.4477;
+
+std::string draw_page(const Scene& scene);
+std::string draw_figure(const Scene& scene, std::size_t step);
+
+}  // namespace semplan

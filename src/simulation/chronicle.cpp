@@ -1,0 +1,72 @@
+#include "simulation/chronicle.hpp"
+
+#include <cmath>
+
+#include "execution/pilot.hpp"
+#include "mapping/intake.hpp"
+
+namespace semplan {
+namespace {
+
+/// To a tenth of a millimetre, which is enough for a picture and halves the file.
+std::array<double, 2> rounded(double x, double y) { return {std::round(x * 1e4) / 1e4, std::round(y * 1e4) / 1e4}; }
+
+std::vector<Outline> paths_of(const Plan& plan) {
+  std::vector<Outline> paths;
+  for (const Track& track : plan.tracks) {
+    Outline& path = paths.emplace_back();
+    for (std::size_t row = 0; row < track.states.rows(); ++row)
+      path.push_back(rounded(track.states.at(row, 0), track.states.at(row, 1)));
+    while (path.size() > 1 && path.back() == path[path.size() - 2]) path.pop_back();
+  }
+  return paths;
+}
+
+}  // namespace
+
+void Chronicler::note(std::size_t step, const Pilot& pilot, const Observation& observation, const Decision& decision) {
+  Chronicle::Entry entry{step, decision.phase, decision.reason, {}, {}, {}, {}, observation.obstacles, {}};
+  note_belief(pilot, entry);
+
+  const Coverage& coverage = pilot.explorer().coverage;
+  chronicle.columns = coverage.columns();
+  chronicle.rows = coverage.rows();
+  explored_.resize(coverage.looks.size());
+  for (Index cell = 0; cell < explored_.size(); ++cell) {
+    if (!coverage.is_searched(cell) || explored_[cell]) continue;
+    explored_[cell] = true;
+    entry.explored.push_back(cell);
+  }
+
+  if (std::exchange(courses_, pilot.courses()) != pilot.courses()) {
+    entry.paths = paths_of(pilot.plan());
+    for (const Explorer::Lookout& lookout : pilot.lookouts())
+      entry.frontiers.push_back(rounded(lookout.at.x, lookout.at.y));
+  }
+
+  const std::vector<Chronicle::Entry>& entries = chronicle.entries;
+  const bool same_phase =
+      !entries.empty() && entries.back().phase == entry.phase && entries.back().reason == entry.reason;
+  if (!same_phase || entry.paths || !entry.landmarks.empty() || !entry.dropped.empty() || !entry.obstacles.empty() ||
+      !entry.explored.empty()) {
+    chronicle.entries.push_back(std::move(entry));
+  }
+}
+
+void Chronicler::note_belief(const Pilot& pilot, Chronicle::Entry& entry) {
+  std::map<std::string, Landmark> before = std::exchange(known_, {});
+  std::vector<Landmark> changed;
+  for (const Landmark& landmark : pilot.landmarks()) {
+    if (landmark.absent) continue;
+    auto old = before.extract(landmark.name);
+    if (old && old.mapped() == landmark) {
+      known_.insert(std::move(old));
+    } else {
+      known_.emplace(landmark.name, changed.emplace_back(landmark));
+    }
+  }
+  entry.landmarks = to_beliefs(Problem::of(pilot.mission()), changed);
+  for (const auto& gone : before) entry.dropped.push_back(gone.first);
+}
+
+}  // namespace semplan

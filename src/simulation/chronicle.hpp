@@ -1,0 +1,54 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "belief/landmark.hpp"
+#include "semplan/simulation.hpp"
+
+namespace semplan {
+
+/// What the executive knew and meant to do, all through a run.
+struct Chronicle {
+  /// What changed at one step. A step at which nothing did has none.
+  struct Entry {
+    std::size_t step = 0;
+    Phase phase = Phase::following;
+    std::string reason;
+    std::vector<LandmarkBelief> landmarks;
+    std::vector<std::string> dropped;
+    std::optional<std::vector<Outline>> paths;  ///< A new course: where each robot is to go from this step on.
+    Outline frontiers;                          ///< What that course is to look at.
+    std::vector<Outline> obstacles;
+    std::vector<Index> explored;  ///< Cells, counted row by row from the workspace's origin.
+  };
+
+  int columns = 0;
+  int rows = 0;
+  std::vector<Entry> entries;
+};
+
+class Pilot;
+
+/// Writes the chronicle, step by step.
+class Chronicler {
+ public:
+  /// Call after each of the pilot's steps.
+  void note(std::size_t step, const Pilot& pilot, const Observation& observation, const Decision& decision);
+
+  Chronicle chronicle;
+
+ private:
+  void note_belief(const Pilot& pilot, Chronicle::Entry& entry);
+
+  std::map<std::string, Landmark> known_;
+  std::vector<bool> explored_;
+  std::size_t courses_ = 0;
+};
+
+/// simulate(), without the chronicle.
+RunRecord simulate_briefly(const Mission& mission, const SimulationOptions& options);
+
+}  // namespace semplan
