@@ -2,12 +2,16 @@ find_package(GTest REQUIRED)
 # Debian installs NumPy and pytest for its own interpreter, which need not be the first on the PATH.
 find_program(SEMPLAN_PYTHON python3 HINTS /usr/bin REQUIRED DOC "A Python with pytest, NumPy, PyYAML and Pillow")
 
+add_library(semplan_fuzz_targets STATIC fuzz/targets.cpp)
+target_include_directories(semplan_fuzz_targets PRIVATE ../src)
+target_link_libraries(semplan_fuzz_targets PUBLIC semplan)
+
 file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cpp)
 add_executable(semplan_tests ${unit_sources})
 target_include_directories(semplan_tests PRIVATE ../src)
 target_compile_definitions(semplan_tests PRIVATE SEMPLAN_STORED="${CMAKE_CURRENT_SOURCE_DIR}/stored")
 target_compile_options(semplan_tests PRIVATE -O1)
-target_link_libraries(semplan_tests PRIVATE semplan fmt::fmt GTest::gmock GTest::gtest_main)
+target_link_libraries(semplan_tests PRIVATE semplan_fuzz_targets fmt::fmt GTest::gmock GTest::gtest_main)
 
 add_test(NAME unit COMMAND semplan_tests --gtest_brief=1)
 add_test(NAME command COMMAND ${SEMPLAN_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/command)
@@ -16,3 +20,11 @@ set_tests_properties(command PROPERTIES ENVIRONMENT SEMPLAN=$<TARGET_FILE:sempla
 add_executable(semplan_example ../examples/plan.cpp)
 target_link_libraries(semplan_example PRIVATE semplan::semplan)
 add_test(NAME example COMMAND semplan_example ${PROJECT_SOURCE_DIR}/examples/rescue.yaml)
+
+# tools/fuzz builds and runs these, with Clang.
+foreach(target formula mission plan pgm csv)
+  add_executable(fuzz_${target} EXCLUDE_FROM_ALL fuzz/main.cpp)
+  target_compile_definitions(fuzz_${target} PRIVATE SEMPLAN_TARGET=${target})
+  target_link_libraries(fuzz_${target} PRIVATE semplan_fuzz_targets)
+  target_link_options(fuzz_${target} PRIVATE -fsanitize=fuzzer)
+endforeach()

@@ -38,7 +38,7 @@ def make_batches() -> list[Batch]:
     batches: list[Batch] = []
     for entry in sorted(json.loads((ROOT / "build" / "compile_commands.json").read_text()), key=lambda e: e["file"]):
         file = Path(entry["file"])
-        if ROOT / "build" in file.parents:
+        if ROOT / "build" in file.parents or any(file in batch.files for batch in batches):
             continue
         words = shlex.split(entry["command"])
         flags = [

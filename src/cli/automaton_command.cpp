@@ -3,7 +3,9 @@
 #include <map>
 
 #include "cli/commands.hpp"
+#include "cli/output.hpp"
 #include "cli/terminal.hpp"
+#include "io/encoding.hpp"
 #include "logic/parser.hpp"
 #include "logic/trace.hpp"
 #include "support/text.hpp"
@@ -27,15 +29,22 @@ std::vector<std::vector<std::string>> read_trace(std::string_view text) {
   return labels;
 }
 
+Formula parse_and_warn(const std::string& text) {
+  std::vector<std::string> warnings;
+  Formula formula = parse_formula(with_plain_spaces(text), nullptr, &warnings);
+  warn(warnings);
+  return formula;
+}
+
 }  // namespace
 
 int automaton_command(const std::string& formula, AutomatonFormat format) {
-  print_result(write_automaton(parse_formula(formula), format));
+  print_result(write_automaton(parse_and_warn(formula), format));
   return kDone;
 }
 
 int trace_command(const std::string& formula, const std::string& trace) {
-  const Formula parsed = parse_formula(formula);
+  const Formula parsed = parse_and_warn(formula);
   const std::vector<std::string> names = names_in(parsed);
   const auto labels = read_trace(trace);
   std::map<std::string, Truths> truths;

@@ -60,17 +60,18 @@ class Workspace {
   /// Whether the line from a free point passes through the interior of the obstacles.
   [[nodiscard]] bool blocks_sight(Vec2 from, Vec2 to) const;
 
- private:
   struct Edge {
     Vec2 a;
     Vec2 b;
     double length;
   };
+  [[nodiscard]] const std::vector<Edge>& edges() const { return edges_; }
+  [[nodiscard]] bool edge_within(Vec2 from, Vec2 to, double radius) const;
 
+ private:
   void add_edge(Vec2 a, Vec2 b) { edges_.push_back({a, b, distance(a, b)}); }
   void trace_occupancy();
   [[nodiscard]] bool solid(Vec2 p) const;
-  [[nodiscard]] bool edge_within(Vec2 from, Vec2 to, double radius) const;
 
   Frame bounds_;
   std::vector<Polygon> obstacles_;

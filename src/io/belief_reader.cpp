@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "io/files.hpp"
 #include "io/mission_reader.hpp"
 #include "support/text.hpp"
 
@@ -56,15 +57,24 @@ Classifier read_classifier(const Field& field, const Names& classes) {
 
 }  // namespace
 
-void read_belief(const Field& root, MissionDraft& draft) {
+void read_belief(const Field& root, const std::filesystem::path& folder, MissionDraft& draft) {
   if (const auto classes = root.find("classes")) {
     for (const Field& item : classes->items()) draft.classes.add(item.text(), item);
   }
   draft.problem.classes = draft.classes.all();
   if (const auto classifier = root.find("classifier"))
     draft.problem.classifier = read_classifier(*classifier, draft.classes);
-  const std::optional<Field> landmarks = root.find("landmarks");
-  for (const Field& entry : landmarks ? landmarks->entries() : std::vector<Field>{}) {
+  if (const auto source = root.find("landmarks_from")) {
+    const Field reference = source->is_table() ? source->at("file") : *source;
+    const std::filesystem::path file = resolve(reference, folder);
+    read_landmark_text(read_referenced(reference, file), file.string(), *source, draft);
+  }
+  if (const auto table = root.find("landmarks")) read_landmarks(*table, draft);
+}
+
+void read_landmarks(const Field& table, MissionDraft& draft) {
+  if (table.is_scalar()) table.fail("write a table of landmarks here, or name a file with the key landmarks_from");
+  for (const Field& entry : table.entries()) {
     entry.allow_keys({"mean", "covariance", "sigma", "class", "radius"});
     draft.landmarks.add(entry.key(), entry);
     Landmark& landmark = draft.problem.landmarks.emplace_back();

@@ -108,8 +108,29 @@ std::string_view Csv::text(std::optional<std::size_t> column) const {
   return column && *column < cells_.size() ? std::string_view(cells_[*column]) : std::string_view();
 }
 
-double Csv::number(std::size_t column) const {
-  std::string digits(text(column));
+std::optional<std::size_t> Csv::claim(const std::string& title) { return column(claimed_.emplace_back(title)); }
+
+void Csv::warn_of_unclaimed(std::vector<std::string>& warnings) const {
+  std::vector<std::string> read;
+  std::transform(claimed_.begin(), claimed_.end(), std::back_inserter(read), as_title);
+  for (const std::string& title : header_) {
+    if (!title.empty() && !contains(read, as_title(title)))
+      warnings.push_back(locate(fmt::format("the column {} is not read; {}", quote(title), suggest(title, claimed_))));
+  }
+}
+
+double Csv::probability(std::size_t column) const {
+  const std::string_view cell = text(column);
+  const double value = cell.ends_with('%') ? number_in(column, cell.substr(0, cell.size() - 1)) / 100 : number(column);
+  if (value < 0 || value > 1)
+    fail(column, fmt::format("found {}; write a probability from 0 to 1, or add a % sign", quote(cell)));
+  return value;
+}
+
+double Csv::number(std::size_t column) const { return number_in(column, text(column)); }
+
+double Csv::number_in(std::size_t column, std::string_view cell) const {
+  std::string digits(trim(with_plain_spaces(cell)));
   if (digits.starts_with("−")) digits.replace(0, std::string_view("−").size(), "-");
   const std::size_t comma = digits.find(',');
   // Between commas, a quoted 1,234 may be a thousand and more.

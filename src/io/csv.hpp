@@ -20,6 +20,10 @@ class Csv {
   [[nodiscard]] const std::vector<std::string>& header() const { return header_; }
   [[nodiscard]] std::optional<std::size_t> column(std::string_view title) const;
 
+  /// Like column(), and notes that the column is read.
+  std::optional<std::size_t> claim(const std::string& title);
+  void warn_of_unclaimed(std::vector<std::string>& warnings) const;
+
   /// Moves to the next row that is not blank. False at the end.
   bool next();
   /// Empty if there is no such column.
@@ -27,11 +31,15 @@ class Csv {
   /// It may have a decimal comma, unless commas part the columns.
   [[nodiscard]] double number(std::size_t column) const;
 
+  /// From 0 to 1, or with a per cent sign.
+  [[nodiscard]] double probability(std::size_t column) const;
+
   [[noreturn]] void fail(const std::string& message) const;
   [[noreturn]] void fail(std::size_t column, const std::string& message) const;
   [[nodiscard]] std::string locate(const std::string& message) const;
 
  private:
+  [[nodiscard]] double number_in(std::size_t column, std::string_view cell) const;
   bool read_record();
   std::string read_cell();
   bool is_header(std::initializer_list<std::string_view> required);
@@ -44,6 +52,7 @@ class Csv {
   char separator_ = ',';
   std::vector<std::string> header_;
   std::vector<std::string> cells_;
+  std::vector<std::string> claimed_;
 };
 
 }  // namespace semplan

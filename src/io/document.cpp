@@ -158,11 +158,16 @@ class Builder {
 
   [[nodiscard]] std::size_t line() const { return event_.start_mark.line + 1; }
 
+  [[nodiscard]] std::string_view text_of_line(std::size_t number) const {
+    std::string_view rest = text_;
+    for (std::size_t i = 1; i < number && !rest.empty(); ++i)
+      rest.remove_prefix(std::min(rest.find('\n'), rest.size() - 1) + 1);
+    return rest.substr(0, std::min({rest.find_first_of("\r\n"), rest.find(" #"), std::size_t{300}}));
+  }
+
   /// The key and the value on a line of the form "key: value".
   [[nodiscard]] std::pair<std::string_view, std::string_view> entry_on(std::size_t number) const {
-    std::string_view rest = text_;
-    for (std::size_t i = 1; i < number; ++i) rest.remove_prefix(std::min(rest.find('\n'), rest.size() - 1) + 1);
-    rest = rest.substr(0, std::min({rest.find_first_of("\r\n"), rest.find(" #"), std::size_t{300}}));
+    const std::string_view rest = text_of_line(number);
     const std::size_t colon = rest.find(": ");
     if (colon == std::string_view::npos) return {};
     return {trim(rest.substr(0, colon)), trim(rest.substr(colon + 1))};
@@ -182,6 +187,10 @@ class Builder {
            fmt::format("{}; save the file as UTF-8 text", parser_.problem));
     }
     const std::size_t at = parser_.problem_mark.line + 1;
+    const std::string_view whole = text_of_line(at);
+    if (whole.starts_with("```")) fail(at, "this line is a Markdown fence, not YAML; remove it");
+    if (whole.substr(0, whole.find_first_not_of(" \t")).find('\t') != std::string_view::npos)
+      fail(at, "the line is indented with a tab; use spaces");
     const std::string_view value = entry_on(at).second;
     const bool formula = value.starts_with('!') || value.starts_with("[]") ||
                          (value.starts_with('"') && value.find('"', 1) < value.size() - 1);

@@ -4,6 +4,7 @@
 #include <iconv.h>
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstdint>
 #include <memory>
@@ -48,6 +49,18 @@ std::string to_utf8(std::string bytes, std::string_view name) {
   }
   while (text.starts_with("\xef\xbb\xbf"sv)) text.erase(0, 3);
   return text;
+}
+
+std::string with_plain_spaces(std::string_view text) {
+  constexpr std::array kSpaces{"\u00a0"sv, "\u202f"sv, "\u2009"sv, "\u3000"sv, "\u200b"sv};
+  std::string plain;
+  while (!text.empty()) {
+    const auto* space =
+        std::find_if(kSpaces.begin(), kSpaces.end(), [&](std::string_view each) { return text.starts_with(each); });
+    if (space != &kSpaces.back()) plain += space == kSpaces.end() ? text[0] : ' ';
+    text.remove_prefix(space == kSpaces.end() ? 1 : space->size());
+  }
+  return plain;
 }
 
 }  // namespace semplan

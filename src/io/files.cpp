@@ -9,6 +9,7 @@
 #include <memory>
 #include <system_error>
 
+#include "io/field.hpp"
 #include "semplan/error.hpp"
 #include "support/text.hpp"
 
@@ -50,6 +51,20 @@ std::string read_file(const fs::path& file) {
     return contents;
   }
   throw InputError(printable(file.string()) + ": it is larger than 512 MB; check that it is the right file");
+}
+
+fs::path resolve(const Field& reference, const fs::path& folder) {
+  const std::string& text = reference.text();
+  const char* home = std::getenv("HOME");  // NOLINT(concurrency-mt-unsafe): nothing here sets the environment.
+  return text.starts_with("~/") && home != nullptr ? fs::path(home) / text.substr(2) : folder / text;
+}
+
+std::string read_referenced(const Field& reference, const fs::path& file) {
+  try {
+    return read_file(file);
+  } catch (const InputError& error) {
+    reference.fail(error.what());
+  }
 }
 
 void write_file(const fs::path& file, std::string_view contents) {

@@ -16,15 +16,11 @@ class LogReader {
  public:
   LogReader(const Problem& problem, const std::filesystem::path& file, std::vector<std::string>& warnings)
       : problem_(problem), csv_(read_file(file), file.string(), {"robot", "x", "y"}) {
-    for (const std::string& kind : problem.classes) scores_.push_back(take_column("score_" + kind));
+    for (const std::string& kind : problem.classes) scores_.push_back(csv_.claim("score_" + kind));
     if (!range_ && !(landmark_x_ && landmark_y_))
       csv_.fail("there are no readings; add the column range, or landmark_x and landmark_y");
     if (bearing_ && !yaw_) csv_.fail("a bearing counts from the robot's heading; add the column yaw");
-    for (const std::string& title : csv_.header()) {
-      if (!title.empty() && !contains(used_, csv_.column(title)))
-        warnings.push_back(
-            csv_.locate(fmt::format("the column {} is not read; {}", quote(title), suggest(title, titles_))));
-    }
+    csv_.warn_of_unclaimed(warnings);
   }
 
   Log read() {
@@ -39,10 +35,6 @@ class LogReader {
   }
 
  private:
-  Column take_column(const std::string& title) {
-    titles_.push_back(title);
-    return used_.emplace_back(csv_.column(title));
-  }
   [[nodiscard]] bool has(Column column) const { return !csv_.text(column).empty(); }
 
   /// Runs a check that knows nothing of the file, and adds the line to its complaint.
@@ -91,20 +83,18 @@ class LogReader {
 
   const Problem& problem_;
   Csv csv_;
-  std::vector<std::string> titles_;
-  std::vector<Column> used_;
-  Column time_ = take_column("time");
-  Column robot_ = take_column("robot");
-  Column x_ = take_column("x");
-  Column y_ = take_column("y");
-  Column yaw_ = take_column("yaw");
-  Column sensor_ = take_column("sensor");
-  Column landmark_ = take_column("landmark");
-  Column range_ = take_column("range");
-  Column bearing_ = take_column("bearing");
-  Column landmark_x_ = take_column("landmark_x");
-  Column landmark_y_ = take_column("landmark_y");
-  Column class_ = take_column("class");
+  Column time_ = csv_.claim("time");
+  Column robot_ = csv_.claim("robot");
+  Column x_ = csv_.claim("x");
+  Column y_ = csv_.claim("y");
+  Column yaw_ = csv_.claim("yaw");
+  Column sensor_ = csv_.claim("sensor");
+  Column landmark_ = csv_.claim("landmark");
+  Column range_ = csv_.claim("range");
+  Column bearing_ = csv_.claim("bearing");
+  Column landmark_x_ = csv_.claim("landmark_x");
+  Column landmark_y_ = csv_.claim("landmark_y");
+  Column class_ = csv_.claim("class");
   std::vector<Column> scores_;
 };
 

@@ -11,11 +11,14 @@ namespace {
 
 using Declared = std::unordered_set<std::string>;
 
-Formula read_formula(const Field& field, const Declared& declared) {
+Formula read_formula(const Field& field, const Declared& declared, Problem& problem) {
   const std::string& text = field.text();
   if (declared.contains(text)) return {Formula::Op::Name, text, {}};  // YAML takes the quotes off a lone name.
   try {
-    return parse_formula(text, &declared);
+    std::vector<std::string> warnings;
+    Formula formula = parse_formula(text, &declared, &warnings);
+    for (const std::string& warning : warnings) problem.warnings.push_back(field.locate(warning));
+    return formula;
   } catch (const InputError& error) {
     field.fail(error.what());
   }
@@ -38,8 +41,8 @@ Who read_who(const Field& predicate, const Names& robots) {
   return who;
 }
 
-Predicate read_predicate(const Field& entry, const MissionDraft& draft, const Declared& declared) {
-  if (!entry.is_table()) return {entry.key(), read_formula(entry, declared)};
+Predicate read_predicate(const Field& entry, MissionDraft& draft, const Declared& declared) {
+  if (!entry.is_table()) return {entry.key(), read_formula(entry, declared, draft.problem)};
   entry.allow_keys(
       {"robot", "all", "any", "near", "near_class", "within", "probability", "localized", "det", "inside"});
   const Field form = entry.one_of({"near", "near_class", "localized", "inside"});
@@ -118,10 +121,10 @@ void read_logic(const Field& root, MissionDraft& draft) {
   Expansion expansion(problem);
   for (const Field& entry : entries) expansion.of({Formula::Op::Name, entry.key(), {}}, entry);
 
-  problem.task = read_formula(root.at("task"), declared);
+  problem.task = read_formula(root.at("task"), declared, problem);
   expansion.of(problem.task, root.at("task"));
   if (const auto always = root.find("always")) {
-    problem.always = read_formula(*always, declared);
+    problem.always = read_formula(*always, declared, problem);
     if (expansion.of(problem.always, *always).temporal) {
       always->fail(
           "it holds at every time, so it takes no temporal operator; drop that, or move the formula to 'task'");

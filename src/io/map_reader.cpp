@@ -35,26 +35,14 @@ struct Legend {
   }
 };
 
-fs::path resolve(const Field& reference, const fs::path& folder) {
-  const std::string& text = reference.text();
-  const char* home = std::getenv("HOME");  // NOLINT(concurrency-mt-unsafe): nothing here sets the environment.
-  return text.starts_with("~/") && home != nullptr ? fs::path(home) / text.substr(2) : folder / text;
-}
-
-std::string read_referenced(const Field& reference, const fs::path& file) {
-  try {
-    return read_file(file);
-  } catch (const InputError& error) {
-    reference.fail(error.what());
-  }
-}
-
 Legend read_legend(const Field& root, bool unknown_is_free) {
   Legend legend;
   if (const auto mode = root.find("mode")) {
-    legend.mode = static_cast<Legend::Mode>(mode->choice({"trinary", "scale", "raw", "Trinary", "Scale", "Raw"}) % 3);
+    legend.mode = static_cast<Legend::Mode>(
+        mode->choice({"trinary", "scale", "raw", "Trinary", "Scale", "Raw", "TRINARY", "SCALE", "RAW"}) % 3);
   }
-  legend.negate = root.at("negate").boolean();
+  const Field negate = root.at("negate");
+  legend.negate = parse_number(negate.text()) ? negate.number() != 0 : negate.boolean();
   legend.free_below = root.at("free_thresh").probability();
   legend.occupied_above = root.at("occupied_thresh").probability();
   if (legend.free_below > legend.occupied_above) root.at("free_thresh").fail("it is above occupied_thresh; lower it");
@@ -64,23 +52,20 @@ Legend read_legend(const Field& root, bool unknown_is_free) {
 
 Occupancy classify(const Image& image, const Legend& legend, double resolution) {
   const bool has_alpha = image.channels % 2 == 0;
-  const bool averages_alpha = has_alpha && legend.mode == Legend::Mode::Trinary;
-  const int brightest = image.white * (averages_alpha ? 4 : 3);
-  std::vector<std::uint8_t> solid_by_sum;
-  for (int sum = 0; sum <= brightest; ++sum)
-    solid_by_sum.push_back(legend.is_solid(static_cast<double>(sum) / brightest) ? 1 : 0);
-
+  std::vector<std::uint8_t> solid_by_grey;
+  for (int grey = 0; grey <= image.white; ++grey)
+    solid_by_grey.push_back(legend.is_solid(static_cast<double>(grey) / image.white) ? 1 : 0);
   Occupancy grid{resolution, image.width, image.height,
                  std::vector<std::uint8_t>(image.samples.size() / image.channels)};
   const std::uint16_t* pixel = image.samples.data();
   for (int row = image.height - 1; row >= 0; --row) {
     std::uint8_t* cells = &grid.solid[static_cast<std::size_t>(row) * image.width];
     for (int column = 0; column < image.width; ++column, pixel += image.channels) {
-      const int colour = image.channels < 3 ? 3 * pixel[0] : pixel[0] + pixel[1] + pixel[2];
-      const int alpha = has_alpha ? pixel[image.channels - 1] : image.white;
-      const bool see_through = legend.mode == Legend::Mode::Scale && alpha < image.white;
-      cells[column] = see_through ? static_cast<std::uint8_t>(!legend.unknown_is_free)
-                                  : solid_by_sum[colour + (averages_alpha ? alpha : 0)];
+      const int grey = image.channels < 3
+                           ? pixel[0]
+                           : (299 * pixel[0] + 587 * pixel[1] + 114 * pixel[2] + 500) / 1000;  // Rec. 601 luma.
+      const bool see_through = has_alpha && legend.mode != Legend::Mode::Raw && pixel[image.channels - 1] < image.white;
+      cells[column] = see_through ? static_cast<std::uint8_t>(!legend.unknown_is_free) : solid_by_grey[grey];
     }
   }
   return grid;
@@ -91,7 +76,7 @@ Occupancy classify(const Image& image, const Legend& legend, double resolution) 
 OccupancyMap read_map(const Field& reference, const fs::path& folder, bool unknown_is_free,
                       std::vector<std::string>& warnings) {
   const fs::path file = resolve(reference, folder);
-  if (contains(std::array{".pgm", ".png", ".bmp"}, file.extension().string())) {
+  if (contains(std::array{".pgm", ".png", ".bmp"}, ending_of(file.string()))) {
     reference.fail("this is the image; name the map's YAML file, which gives its resolution and origin");
   }
   const Document document(read_referenced(reference, file), file.string());
@@ -108,7 +93,7 @@ OccupancyMap read_map(const Field& reference, const fs::path& folder, bool unkno
   const Image image = decode_image(read_referenced(root.at("image"), image_file), printable(image_file.string()));
   const bool frees_unknown =
       legend.mode == Legend::Mode::Trinary && !unknown_is_free && !legend.is_solid(kUnknownGrey / 255.0);
-  if (frees_unknown && image.white == 255 && contains(image.samples, kUnknownGrey)) {
+  if (frees_unknown && contains(image.samples, (kUnknownGrey * image.white + 127) / 255)) {
     warnings.push_back(
         root.at("free_thresh")
             .locate(

@@ -1,5 +1,6 @@
 #include "io/mission_reader.hpp"
 
+#include "io/encoding.hpp"
 #include "io/files.hpp"
 
 namespace semplan {
@@ -11,8 +12,9 @@ Mission read_mission(const Document& document, const std::filesystem::path& fold
   const Field root(document);
   if (!root.is_table()) root.fail("this is not a mission; write keys such as time_step, workspace, robots and task");
   check_format(root);
-  root.allow_keys({"format", "time_step", "workspace", "classes", "landmarks", "robot_types", "robots", "predicates",
-                   "task", "always", "separation", "cost", "truth", "classifier"});
+  root.allow_keys({"$schema", "format", "time_step", "workspace", "classes", "landmarks", "landmarks_from",
+                   "robot_types", "robots", "predicates", "task", "always", "separation", "cost", "truth",
+                   "classifier"});
   MissionDraft draft;
   draft.problem.title = document.name() == kNoFile ? "mission" : std::filesystem::path(document.name()).stem().string();
   draft.problem.time_step = root.at("time_step").positive();
@@ -22,21 +24,34 @@ Mission read_mission(const Document& document, const std::filesystem::path& fold
     if (const auto price = cost->find("per_second")) draft.problem.prices.per_second = price->non_negative();
   }
   read_workspace(root, folder, draft);
-  read_belief(root, draft);
+  read_belief(root, folder, draft);
   read_team(root, draft);
   read_logic(root, draft);
+  warn_of_weak_logic(root, draft.problem);
   Truth truth = read_truth(root, draft);
   return Problem::seal(std::move(draft.problem), std::move(truth));
+}
+
+/// Text that was pasted from a page may have no-break spaces for spaces. They are kept if the mission reads so.
+Mission read_mission(std::string bytes, std::string_view name, const std::filesystem::path& folder) {
+  const std::string text = to_utf8(std::move(bytes), name);
+  try {
+    return read_mission(Document(text, name), folder);
+  } catch (const InputError&) {
+    std::string plain = with_plain_spaces(text);
+    if (plain == text) throw;
+    return read_mission(Document(std::move(plain), name), folder);
+  }
 }
 
 }  // namespace
 
 Mission Mission::load(const std::filesystem::path& file) {
-  return read_mission(Document(read_file(file), file.string()), file.parent_path());
+  return read_mission(read_file(file), file.string(), file.parent_path());
 }
 
 Mission Mission::parse(std::string_view text, const std::filesystem::path& folder) {
-  return read_mission(Document(std::string(text), kNoFile), folder);
+  return read_mission(std::string(text), kNoFile, folder);
 }
 
 }  // namespace semplan

@@ -19,11 +19,16 @@ struct MissionDraft {
 
 // Each takes the root of the mission file, and throws InputError.
 void read_workspace(const Field& root, const std::filesystem::path& folder, MissionDraft& draft);
-void read_belief(const Field& root, MissionDraft& draft);
+void read_belief(const Field& root, const std::filesystem::path& folder, MissionDraft& draft);
 void read_team(const Field& root, MissionDraft& draft);
 void read_logic(const Field& root, MissionDraft& draft);
 Truth read_truth(const Field& root, const MissionDraft& draft);
 
+void warn_of_weak_logic(const Field& root, Problem& problem);
+
 Polygon read_polygon(const Field& field);
+void read_landmarks(const Field& table, MissionDraft& draft);
+/// Reads the contents of the file that `source`, a mission's landmarks_from, names.
+void read_landmark_text(std::string text, const std::string& name, const Field& source, MissionDraft& draft);
 
 }  // namespace semplan

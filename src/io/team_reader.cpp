@@ -148,7 +148,13 @@ void read_robot(const Field& entry, MissionDraft& draft) {
 
 void read_team(const Field& root, MissionDraft& draft) {
   Problem& problem = draft.problem;
-  for (const Field& entry : root.at("robot_types").entries()) read_type(entry, draft);
+  std::size_t primitives = 0;
+  for (const Field& entry : root.at("robot_types").entries()) {
+    read_type(entry, draft);
+    primitives += problem.types.back().dynamics->controls().size();
+    if (primitives > 20 * kMostPrimitives)
+      entry.fail("the types so far have over 20 million controls in all; use fewer");
+  }
   const std::vector<Field> robots = root.at("robots").entries();
   if (robots.empty()) root.at("robots").fail("the team is empty; add a robot");
   for (const Field& entry : robots) read_robot(entry, draft);

@@ -47,17 +47,24 @@ class Parser {
     return formula;
   }
 
+  std::string doubt;  ///< The first run of operators that some tools group otherwise.
+
  private:
-  Formula binary(int least, int depth) {
+  /// `before` is the operator whose right operand this is.
+  Formula binary(int least, int depth, const Token* before = nullptr) {
     Formula left = unary(depth);
     while (precedence(peek()) >= least) {
       const int level = precedence(peek());
+      // Spin groups & and | alike and to the left, and so do several tools with U and ->.
+      if (before != nullptr && doubt.empty() &&
+          (level == precedence(*before) || (before->op == Op::Or && peek().op == Op::And)))
+        doubt = fmt::format("'a {} b {} c'", before->text, peek().text);
       Formula joined{peek().op, {}, {}};
       joined.operands.push_back(std::move(left));
       const bool is_list = joined.op == Op::And || joined.op == Op::Or;
       do {
-        ++position_;
-        joined.operands.push_back(binary(is_list ? level + 1 : level, depth + 1));
+        const Token& token = tokens_[position_++];
+        joined.operands.push_back(binary(is_list ? level + 1 : level, depth + 1, &token));
       } while (is_list && precedence(peek()) == level);
       left = std::move(joined);
     }
@@ -114,8 +121,14 @@ class Parser {
 
 }  // namespace
 
-Formula parse_formula(std::string_view text, const std::unordered_set<std::string>* declared) {
-  return Parser(text, declared).parse();
+Formula parse_formula(std::string_view text, const std::unordered_set<std::string>* declared,
+                      std::vector<std::string>* warnings) {
+  Parser parser(text, declared);
+  Formula formula = parser.parse();
+  if (warnings != nullptr && !parser.doubt.empty())
+    warnings->push_back(fmt::format("tools disagree on how {} groups; it is read as {}. Add brackets to be sure",
+                                    parser.doubt, quote(to_text(formula))));
+  return formula;
 }
 
 }  // namespace semplan

@@ -13,6 +13,8 @@ constexpr int kMaxFormulaDepth = 1000;
 
 /// Parses a formula. With `declared`, those are the only names, and they win over operators spelt the same.
 /// Throws InputError with a caret under the fault.
-Formula parse_formula(std::string_view text, const std::unordered_set<std::string>* declared = nullptr);
+/// `warnings` gets a line if other tools would group the formula differently.
+Formula parse_formula(std::string_view text, const std::unordered_set<std::string>* declared = nullptr,
+                      std::vector<std::string>* warnings = nullptr);
 
 }  // namespace semplan

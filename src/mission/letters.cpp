@@ -23,4 +23,12 @@ Roles Letters::roles(const std::vector<Term>& formulas) const {
   return roles;
 }
 
+std::vector<Index> hazards_of(const Problem& problem) {
+  Letters letters(problem);
+  Roles roles = letters.roles({letters.translate(problem.task), letters.translate(problem.always)});
+  std::erase_if(roles.feared,
+                [&](Index index) { return std::binary_search(roles.wanted.begin(), roles.wanted.end(), index); });
+  return roles.feared;
+}
+
 }  // namespace semplan

@@ -30,4 +30,7 @@ class Letters {
   std::unordered_map<Index, Term> definitions_;
 };
 
+/// The basic predicates that the mission only ever needs to be false.
+std::vector<Index> hazards_of(const Problem& problem);
+
 }  // namespace semplan

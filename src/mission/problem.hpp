@@ -58,6 +58,7 @@ struct Problem {
   static const Truth& truth_of(const Mission& mission) { return *mission.truth_; }
   static Mission seal(Problem problem, Truth truth);
 
+  [[nodiscard]] std::size_t dimensions() const { return 2; }
   [[nodiscard]] const RobotType& type_of(Index robot) const { return types[robots[robot].type]; }
   [[nodiscard]] const Predicate& predicate(const std::string& name) const {
     return predicates[predicate_index.at(name)];

@@ -18,12 +18,21 @@ std::string subject(const Problem& problem, const Who& who) {
 Wording in_words(const Problem& problem, const Near& near) {
   const std::string object =
       near.kind == kNone ? problem.landmarks[near.landmark].name : "some " + problem.classes[near.kind];
-  return {fmt::format("{} within {:g} m of {}", subject(problem, near.who), near.within, object), near.who.robots,
-          "probability", near.probability, false};
+  return {fmt::format("{} within {:g} m of {}", subject(problem, near.who), near.within, object),
+          near.who.robots,
+          "probability",
+          near.probability,
+          false,
+          near.landmark};
 }
 
 Wording in_words(const Problem& problem, const Localized& localized) {
-  return {problem.landmarks[localized.landmark].name + " is localised", {}, "determinant", localized.determinant, true};
+  return {problem.landmarks[localized.landmark].name + " is localised",
+          {},
+          "determinant",
+          localized.determinant,
+          true,
+          localized.landmark};
 }
 
 Wording in_words(const Problem& problem, const Inside& inside) {

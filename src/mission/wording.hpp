@@ -11,6 +11,7 @@ struct Wording {
   std::string quantity;       ///< What History::measure() gives for it, if anything.
   double threshold = 0;
   bool at_most = false;  ///< It holds up to the threshold, and not from there on.
+  Index landmark = kNone;
 };
 
 Wording put_in_words(const Problem& problem, const Predicate& predicate);

@@ -81,14 +81,15 @@ class Run {
           lower_bound_ = search.least_cost_through(0, options_.first ? kQuickBoundWork : kBoundWork);
         first_plan_->work = budget_.work();
       }
-      if (first_plan_ ? is_good_enough() : is_proved_infeasible()) return;
+      if (first_plan_ ? is_good_enough() : is_hopeless(false)) return;
       if (search.tree.bytes() > memory / 16) {
         keep_best_plan();
         sampler_->make_room(memory);
       }
       if (search.tree.bytes() > memory) return give_up_within(fmt::format("{} MB of memory", options_.memory_limit_mb));
     }
-    give_up_within(fmt::format("{} iterations", iterations_));
+    if (first_plan_ || problem_.underway || !is_hopeless(true))
+      give_up_within(fmt::format("{} iterations", iterations_));
   }
 
   std::unique_ptr<Sampler> make_sampler(Search& search) {
@@ -112,12 +113,19 @@ class Run {
            budget_.work() - first_plan_->work >= std::max(kImprovingWork, first_plan_->work);
   }
 
-  bool is_proved_infeasible() {
-    if (proof_tried_ || (iterations_ < kIterationsBeforeProof && budget_.work() < kWorkBeforeProof)) return false;
+  bool is_hopeless(bool last_chance) {
+    if (proof_tried_ || (!last_chance && iterations_ < kIterationsBeforeProof && budget_.work() < kWorkBeforeProof))
+      return false;
     proof_tried_ = true;
-    const std::optional<std::string> reason = find_contradiction(*search_);
-    if (reason) give_up(Status::infeasible, *reason);
-    return reason.has_value();
+    if (const std::optional<std::string> reason = find_contradiction(*search_)) {
+      give_up(Status::infeasible, *reason);
+      return true;
+    }
+    const std::optional<std::string> reason = problem_.underway ? std::nullopt : find_obstruction(*search_, true);
+    if (reason) suspicion_ = "unless a robot slips through a gap of no width, " + *reason;
+    if (!reason || options_.time_limit || options_.iterations) return false;
+    give_up(Status::not_found, suspicion_);
+    return true;
   }
 
   /// Takes the tree's best plan, if it is better than the one in hand and the replay accepts it.
@@ -141,7 +149,7 @@ class Run {
   }
 
   void give_up_within(const std::string& limit) {
-    const std::string obstacle = sampler_ ? sampler_->obstacle() : "";
+    const std::string obstacle = sampler_ && suspicion_.empty() ? sampler_->obstacle() : suspicion_;
     give_up(Status::not_found, "no plan was found within " + limit + (obstacle.empty() ? "" : "; " + obstacle));
   }
 
@@ -161,6 +169,7 @@ class Run {
   std::uint64_t iterations_ = 0;
   std::optional<Moment> first_plan_;
   bool proof_tried_ = false;
+  std::string suspicion_;
   double lower_bound_ = 0;
   double replayed_cost_ = kInfinity;
   Plan plan_;

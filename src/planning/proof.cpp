@@ -1,14 +1,19 @@
 #include "planning/proof.hpp"
 
+#include <fmt/core.h>
+
 #include "logic/dfa.hpp"
 #include "mission/account.hpp"
 #include "mission/letters.hpp"
+#include "planning/obstructions.hpp"
 #include "support/text.hpp"
 
 namespace semplan {
 namespace {
 
 constexpr std::uint64_t kMostWork = 500'000;
+constexpr std::uint64_t kMostGeometryWork = 8'000'000;
+constexpr std::size_t kMostExclusions = 400;
 
 std::string contradiction(const Task& task) {
   Letters letters(task.problem);
@@ -19,8 +24,56 @@ std::string contradiction(const Task& task) {
     const auto cause = task.never_true.find(task.problem.predicates[wanted].name);
     if (cause != task.never_true.end() && ++shown <= 3) reason += (shown == 1 ? ": " : "; ") + cause->second;
   }
-  return reason.empty() ? "the task contradicts itself or `always`, so no trace can satisfy it"
+  return reason.empty() ? "the task contradicts itself or `always`, so no trace can satisfy it; `semplan automaton` "
+                          "shows what each part allows"
                         : "the task cannot be satisfied" + reason;
+}
+
+/// Whether a short effort proves that no trace satisfies the task with `guard` true all along.
+bool is_empty(Task& task, Term guard, const Budget& budget) try {
+  const Formula invariant{Formula::Op::Always, {}, {{Formula::Op::Name, {}, {}}}};
+  const Term whole = task.terms.all({task.terms.translate(invariant,
+                                                          [&](const auto&) {
+                                                            return task.terms.all({task.always, guard});
+                                                          }),
+                                     task.goal});
+  Budget allowance = budget.share(kMostWork);
+  return whole == Terms::kFalse || minimal_dfa(task.terms, whole, count_of(task.atoms), allowance).is_sink(0);
+} catch (const TooLarge&) {
+  return false;
+}
+
+/// The reason, if the task needs one robot in two places at once.
+std::optional<std::string> find_double_booking(Task& task, const Budget& budget) {
+  std::vector<Term> exclusions;
+  std::vector<std::string> names;
+  for (Index a = 0; a < task.atoms.size() && a < kMostExclusions; ++a) {
+    for (Index b = 0; b < a && exclusions.size() < kMostExclusions; ++b) {
+      const Atom first = task.atoms[b];
+      const Atom second = task.atoms[a];
+      if (first.zone == kNone || second.zone == kNone || first.robot != second.robot) continue;
+      const auto meets_second = [&](Index site) {
+        return any_of(task.zones[second.zone].sites,
+                      [&](Index other) { return may_overlap(task.sites[site], task.sites[other]); });
+      };
+      if (any_of(task.zones[first.zone].sites, meets_second)) continue;
+      exclusions.push_back(task.terms.any({task.terms.literal(a, false), task.terms.literal(b, false)}));
+      names.push_back(fmt::format("robot {} at {} and at {}", quote(task.problem.robots[first.robot].name),
+                                  quote(task.zones[first.zone].predicate), quote(task.zones[second.zone].predicate)));
+    }
+  }
+  const auto suffice = [&](std::size_t count) {
+    return is_empty(task, task.terms.all({exclusions.begin(), exclusions.begin() + static_cast<std::ptrdiff_t>(count)}),
+                    budget);
+  };
+  std::size_t enough = exclusions.size();
+  if (enough == 0 || !suffice(enough)) return std::nullopt;
+  for (std::size_t too_few = 0; enough - too_few > 1;) {
+    const std::size_t middle = (too_few + enough) / 2;
+    (suffice(middle) ? enough : too_few) = middle;
+  }
+  return fmt::format("the task needs {} at once, and they lie apart; ask for one after the other, as in F (a & F b)",
+                     names[enough - 1]);
 }
 
 }  // namespace
@@ -31,27 +84,35 @@ std::string explain_broken_start(const Search& search) {
   const Problem& problem = search.problem;
   History history = History::of_moment(problem, problem.starts());
   if (history.truths(problem.always)[0] == 0) {
-    return "`always` is broken at the start: " + explain_failure(history, problem.always, 0);
+    return "`always` is broken at the start: " + explain_failure(history, problem.always, 0) +
+           "; move the robot, or loosen `always`";
   }
   std::vector<std::string> true_now;
   for (const std::string& name : names_in(problem.task)) {
     if (history.truths({Formula::Op::Name, name, {}})[0] != 0) true_now.push_back(name);
   }
   return "the task is broken at the start, whatever the robots do next; of its predicates, " +
-         (true_now.empty() ? "none holds there" : "these hold there: " + list_names(true_now));
+         (true_now.empty() ? "none holds there" : "these hold there: " + list_names(true_now)) +
+         "; move the robots, or put F before what need not hold at once";
 }
 
 std::optional<std::string> find_contradiction(Search& search) {
-  Task& task = search.task;
-  const Formula invariant{Formula::Op::Always, {}, {{Formula::Op::Name, {}, {}}}};
-  const Term whole =
-      task.terms.all({task.terms.translate(invariant, [&](const auto&) { return task.always; }), task.goal});
-  Budget allowance = search.budget.share(kMostWork);
-  try {
-    if (minimal_dfa(task.terms, whole, count_of(task.atoms), allowance).is_sink(0)) return contradiction(task);
-  } catch (const TooLarge&) {
-    // Nothing is proved, and the search goes on.
-  }
+  const Problem& problem = search.problem;
+  std::optional<std::string> reason;
+  if (is_empty(search.task, Terms::kTrue, search.budget)) reason = contradiction(search.task);
+  // The executive has its own ways with goals that it cannot reach, and no time to spare.
+  if (!reason && !problem.underway) reason = find_obstruction(search, false);
+  if (!reason && !problem.underway) reason = find_double_booking(search.task, search.budget);
+  return reason;
+}
+
+std::optional<std::string> find_obstruction(const Search& search, bool seams_closed) try {
+  Budget allowance = search.budget.share(kMostGeometryWork);
+  Obstructions obstructions(search.problem, seams_closed, allowance);
+  Task task(search.problem, search.task.frozen, allowance, &obstructions);
+  if (task.never_true == search.task.never_true || !is_empty(task, Terms::kTrue, search.budget)) return std::nullopt;
+  return contradiction(task);
+} catch (const TooLarge&) {
   return std::nullopt;
 }
 

@@ -2,13 +2,24 @@
 
 #include <fmt/core.h>
 
+#include "planning/obstructions.hpp"
 #include "support/text.hpp"
 
 namespace semplan {
 
-Task::Task(const Problem& problem, bool frozen, Budget& budget)
+bool may_overlap(const Site& a, const Site& b) {
+  if (a.region != nullptr && b.region != nullptr) return a.region->box().overlaps(b.region->box());
+  if (a.region == nullptr && b.region == nullptr) return distance(a.centre, b.centre) < a.reach + b.reach;
+  const Site& region = a.region != nullptr ? a : b;
+  const Site& disc = a.region != nullptr ? b : a;
+  return region.covers(disc.centre) || distance(region.region->nearest_on_edge(disc.centre), disc.centre) < disc.reach;
+}
+
+Task::Task(const Problem& problem, bool frozen, Budget& budget, Obstructions* obstructions)
     : problem(problem),
+      frozen(frozen),
       budget_(budget),
+      obstructions_(obstructions),
       learns_(!frozen &&
               any_of(problem.robots, [&](const Robot& r) { return !problem.types[r.type].sensors.empty(); })),
       named_(problem.predicates.size(), kNone) {
@@ -50,22 +61,22 @@ Term Task::ground(const std::string& name, const Near& near) {
   if (fresh) entry->second = add_zone(name, near);
   const Zone& zone = zones[entry->second];
   if (zone.sites.empty() && !fresh) never_true.emplace(name, never_true[zone.predicate]);
-  return zone.sites.empty() ? Terms::kFalse : for_team(near.who, entry->second);
+  return zone.sites.empty() ? Terms::kFalse : for_team(name, near.who, entry->second);
 }
 
 Index Task::add_zone(const std::string& name, const Near& near) {
   Zone zone{name, {}, {}};
   std::vector<Buckets::Capsule> discs;
-  std::optional<double> best;
+  Ranked best{-1, kNone};
   for (const auto& [index, weight] : problem.candidates(near)) {
     budget_.spend(8);
     const Landmark& landmark = problem.landmarks[index];
     const double within = near.radius_round(index);
     const double threshold = near.threshold_at(index, weight, kThresholdSlack / 2);
-    if (const Symmetric sharpest = learns_ ? landmark.floor : landmark.covariance; sharpest.trace() > 0) {
+    if (sharpest(index).trace() > 0) {
       // The mean is the best place to stand (Anderson's inequality).
-      const double at_mean = disc_probability({}, sharpest, within);
-      best = std::max(best.value_or(0), weight * at_mean);
+      const double at_mean = disc_probability({}, sharpest(index), within);
+      best = std::max(best, {weight * at_mean, index});
       if (at_mean < threshold - 1e-6) continue;
     }
     const double reach = disc_reach(landmark.covariance.widest(), within, threshold);
@@ -79,13 +90,29 @@ Index Task::add_zone(const std::string& name, const Near& near) {
   return count_of(zones) - 1;
 }
 
-std::string_view Task::limit_of_sightings() const { return learns_ ? "the sensors' bias" : "no sightings"; }
+/// The covariance that no plan can get below.
+const Symmetric& Task::sharpest(Index landmark) const {
+  const bool unseen = !learns_ || (obstructions_ != nullptr && obstructions_->hides(landmark));
+  return unseen ? problem.landmarks[landmark].covariance : problem.landmarks[landmark].floor;
+}
 
-/// `best` is the highest probability to be had, if any landmark is a candidate.
-void Task::note_unmet(const std::string& name, const Near& near, std::optional<double> best) {
+std::string Task::limit_of_sightings(Index landmark) const {
+  const std::string name = quote(problem.landmarks[landmark].name);
+  if (frozen) return "as the covariances are frozen; thaw them, or ask for less";
+  if (!learns_) return fmt::format("as no robot has a sensor to localise {} with; add one, or ask for less", name);
+  if (&sharpest(landmark) == &problem.landmarks[landmark].floor)
+    return "as the sensors' bias does not average out; lower it, or ask for less";
+  return fmt::format(
+      "as no robot can get to where it sees {}; give a sensor more range, give the landmark a radius if it stands in "
+      "an obstacle, or ask for less",
+      name);
+}
+
+/// `best` is the highest probability to be had and its landmark, if any is a candidate.
+void Task::note_unmet(const std::string& name, const Near& near, Ranked best) {
   const std::string asks = fmt::format("{} asks for probability {:g}, but ", quote(name), near.probability);
-  if (best) {
-    never_true.emplace(name, asks + fmt::format("with {} the best is {:.3g}", limit_of_sightings(), *best));
+  if (best.second != kNone) {
+    never_true.emplace(name, asks + fmt::format("the best is {:.3g}, {}", best.first, limit_of_sightings(best.second)));
   } else if (near.landmark != kNone) {
     never_true.emplace(name,
                        asks + fmt::format("landmark {} was not found", quote(problem.landmarks[near.landmark].name)));
@@ -98,9 +125,11 @@ void Task::note_unmet(const std::string& name, const Near& near, std::optional<d
       if (landmark.absent && chance >= near.probability) missing = quote(landmark.name) + " was not found, and ";
     }
     const std::string degree = likeliest < 1e-6 ? "" : fmt::format(" with more than {:.3g}", likeliest);
-    never_true.emplace(
-        name, asks + fmt::format("{}no {} is known to be a {}{}", missing, missing.empty() ? "landmark" : "other",
-                                 quote(problem.classes[near.kind]), degree));
+    never_true.emplace(name,
+                       asks +
+                           fmt::format("{}no {} is known to be a {}{}", missing, missing.empty() ? "landmark" : "other",
+                                       quote(problem.classes[near.kind]), degree) +
+                           (problem.underway ? "" : "; ask for less, or simulate, which goes and looks"));
   }
 }
 
@@ -112,7 +141,7 @@ Term Task::ground(const std::string& name, const Inside& inside) {
     zones.push_back({name, {count_of(sites)}, {}});
     sites.push_back({&outline, kNone, centre, 0, 0, distance(centre, outline.box().low) + 2 * kTouch, {}});
   }
-  return for_team(inside.who, entry->second);
+  return for_team(name, inside.who, entry->second);
 }
 
 Term Task::ground(const std::string& name, const Localized& localized) {
@@ -124,19 +153,37 @@ Term Task::ground(const std::string& name, const Localized& localized) {
     return Terms::kFalse;
   }
   if (landmark.covariance.determinant() <= limit) return Terms::kTrue;
-  const double least = (learns_ ? landmark.floor : landmark.covariance).determinant();
+  const double least = sharpest(localized.landmark).determinant();
   if (least < limit) return atom_term({kNone, kNone, localized.landmark, 1 / limit});
-  never_true.emplace(name, fmt::format("{} asks for a determinant of {:g}, but with {} it cannot go below {:.3g}",
-                                       quote(name), localized.determinant, limit_of_sightings(), least));
+  never_true.emplace(name,
+                     fmt::format("{} asks for a determinant of {:g}, but it cannot go below {:.3g}, {}", quote(name),
+                                 localized.determinant, least, limit_of_sightings(localized.landmark)));
   return Terms::kFalse;
 }
 
-Term Task::for_team(const Who& who, Index zone) {
+bool Task::is_kept_out(const std::string& name, Index robot, Index zone) {
+  if (obstructions_ == nullptr) return false;
+  std::vector<const Site*> members;
+  for (const Index site : zones[zone].sites) {
+    if (!obstructions_->keeps_from(robot, *members.emplace_back(&sites[site]))) return false;
+  }
+  if (!never_true.contains(name)) {
+    const Index landmark = members.size() == 1 ? members[0]->landmark : kNone;
+    const std::string place = landmark == kNone ? "" : " at landmark " + quote(problem.landmarks[landmark].name);
+    never_true.emplace(name, quote(name) + place + " " + obstructions_->explain(robot, members));
+  }
+  return true;
+}
+
+Term Task::for_team(const std::string& name, const Who& who, Index zone) {
   budget_.spend(4 * who.robots.size());
   std::vector<Term> members;
   members.reserve(who.robots.size());
-  for (const Index robot : who.robots) members.push_back(atom_term({robot, zone, kNone, 0}));
-  return who.any ? terms.any(members) : terms.all(members);
+  for (const Index robot : who.robots)
+    members.push_back(is_kept_out(name, robot, zone) ? Terms::kFalse : atom_term({robot, zone, kNone, 0}));
+  const Term team = who.any ? terms.any(members) : terms.all(members);
+  if (team != Terms::kFalse) never_true.erase(name);
+  return team;
 }
 
 Term Task::atom_term(const Atom& atom) {

@@ -33,6 +33,9 @@ struct Site {
   }
 };
 
+/// False only if no place can meet both.
+bool may_overlap(const Site& a, const Site& b);
+
 /// A predicate without its robots. A robot is in the zone if it meets any of the sites.
 struct Zone {
   std::string predicate;
@@ -50,10 +53,13 @@ struct Atom {
   [[nodiscard]] bool is_localized() const { return robot == kNone; }
 };
 
+class Obstructions;
+
 /// The mission's logic, with every name and team spelt out in atoms.
 class Task {
  public:
-  Task(const Problem& problem, bool frozen, Budget& budget);
+  /// What `obstructions` rule out is replaced by false.
+  Task(const Problem& problem, bool frozen, Budget& budget, Obstructions* obstructions = nullptr);
 
   /// Takes each robot's position and each landmark's information.
   template <class PositionOf, class InformationOf>
@@ -98,6 +104,7 @@ class Task {
   [[nodiscard]] std::string describe(Index site) const;
 
   const Problem& problem;
+  bool frozen;
   Terms terms;
   std::vector<Site> sites;
   std::vector<Zone> zones;
@@ -111,13 +118,16 @@ class Task {
   Term ground(const std::string& name, const Inside& inside);
   Term ground(const std::string& name, const Localized& localized);
   Term ground(const std::string& name, const Formula& formula);
-  Term for_team(const Who& who, Index zone);
+  Term for_team(const std::string& name, const Who& who, Index zone);
+  bool is_kept_out(const std::string& name, Index robot, Index zone);
+  [[nodiscard]] const Symmetric& sharpest(Index landmark) const;
   Term atom_term(const Atom& atom);
   Index add_zone(const std::string& name, const Near& near);
-  void note_unmet(const std::string& name, const Near& near, std::optional<double> best);
-  [[nodiscard]] std::string_view limit_of_sightings() const;
+  void note_unmet(const std::string& name, const Near& near, Ranked best);
+  [[nodiscard]] std::string limit_of_sightings(Index landmark) const;
 
   Budget& budget_;
+  Obstructions* obstructions_;
   bool learns_;
   std::vector<Term> named_;
   std::map<std::tuple<Index, Index, double, double, std::vector<Near::Margin>>, Index> near_zones_;

@@ -4,9 +4,10 @@
 
 #include <span>
 
+#include "mission/letters.hpp"
 #include "report/canvas.hpp"
-#include "report/progress.hpp"
 #include "report/raster.hpp"
+#include "report/scene.hpp"
 #include "simulation/chronicle.hpp"
 
 namespace semplan {

@@ -4,6 +4,7 @@
 
 #include "io/json_text.hpp"
 #include "mapping/intake.hpp"
+#include "mission/letters.hpp"
 #include "mission/wording.hpp"
 #include "report/progress.hpp"
 #include "report/raster.hpp"
@@ -151,6 +152,7 @@ class PageData {
                     {"holds", series_of(gauge.holds, whole)}};
     if (const auto* definition = std::get_if<Formula>(&each.form))
       members.emplace_back("parts", predicates_in(*definition));
+    if (wording.landmark != kNone) members.emplace_back("landmark", whole(wording.landmark));
     if (!gauge.value.steps.empty()) {
       members.emplace_back("gauge", record({{"quantity", json_string(wording.quantity)},
                                             {"threshold", json_number(wording.threshold)},

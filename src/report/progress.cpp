@@ -88,12 +88,4 @@ TaskProgress::TaskProgress(const Scene& scene) : gauges(scene.problem.predicates
   }
 }
 
-std::vector<Index> hazards_of(const Problem& problem) {
-  Letters letters(problem);
-  Roles roles = letters.roles({letters.translate(problem.task), letters.translate(problem.always)});
-  std::erase_if(roles.feared,
-                [&](Index index) { return std::binary_search(roles.wanted.begin(), roles.wanted.end(), index); });
-  return roles.feared;
-}
-
 }  // namespace semplan

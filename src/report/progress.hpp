@@ -27,7 +27,4 @@ struct TaskProgress {
       watched;  ///< For each robot, what it sights in a step for which it stays put.
 };
 
-/// The basic predicates that the mission only ever needs to be false.
-std::vector<Index> hazards_of(const Problem& problem);
-
 }  // namespace semplan

@@ -52,10 +52,61 @@ def test_the_legend_decides_what_is_solid(semplan):
     assert "unknown grey" in semplan("check", "mission.yaml").stderr
 
 
-def test_a_transparent_cell_is_unknown_in_scale_mode(semplan):
-    alpha = np.array([[255, 0, 255], [255, 255, 255]], np.uint8)
-    Image.fromarray(np.dstack([SHADES, alpha])).save(semplan.folder / "m.png")
-    assert free_cells(semplan, "m.png", mode="scale") == "##./..#"
+@pytest.mark.parametrize("colours", ["LA", "RGBA"])
+@pytest.mark.parametrize(("mode", "cells"), [("trinary", "##./..#"), ("scale", "##./..#"), ("raw", ".##/###")])
+def test_a_transparent_cell_is_unknown_unless_the_map_is_raw(semplan, colours, mode, cells):
+    alpha = np.array([[255, 254, 255], [255, 255, 255]], np.uint8)
+    Image.fromarray(np.dstack([SHADES, alpha])).convert(colours).save(semplan.folder / "m.png")
+    assert free_cells(semplan, "m.png", mode=mode) == cells
+
+
+def test_a_colour_counts_by_its_luma(semplan):
+    """Yellow is light and magenta dark, though their channels have the same mean."""
+    row = [[255, 255, 0], [255, 0, 255], [255, 255, 255]]
+    Image.fromarray(np.array([row, row], np.uint8)).save(semplan.folder / "m.png")
+    assert free_cells(semplan, "m.png") == ".#./.#."
+
+
+@pytest.mark.parametrize(
+    "image",
+    [
+        b"P2 # a\n3 # b\n# c\n2 # d\n100\n0 99 99\n99 99 80\n",
+        b"P5\n#CREATOR: map_saver\n3 2\n# c\n15\n" + bytes([0, 15, 15, 15, 15, 12]),
+        b"P5 3 2 65535\n" + (SHADES.astype(">u2") * 257).astype(">u2").tobytes(),
+    ],
+)
+def test_pgm_may_have_comments_and_any_maximum(semplan, image):
+    (semplan.folder / "m.pgm").write_bytes(image)
+    assert free_cells(semplan, "m.pgm") == "#../..#"
+
+
+@pytest.mark.parametrize(("negate", "cells"), [(1, ".##/###"), (2, ".##/###"), (False, "#../..#"), (0.0, "#../..#")])
+def test_negate_is_a_number_or_a_boolean(semplan, negate, cells):
+    Image.fromarray(SHADES).save(semplan.folder / "m.pgm")
+    assert free_cells(semplan, "m.pgm", negate=negate) == cells
+
+
+def test_an_image_may_be_named_from_home_or_from_the_root(semplan, monkeypatch):
+    (semplan.folder / "home").mkdir()
+    Image.fromarray(SHADES).save(semplan.folder / "home" / "m.pgm")
+    monkeypatch.setenv("HOME", str(semplan.folder / "home"))
+    for name in ["~/m.pgm", "home/m.pgm", str(semplan.folder / "home" / "m.pgm")]:
+        assert free_cells(semplan, name) == "#../..#"
+
+
+def test_an_origin_that_is_not_a_number_is_refused(semplan):
+    text = yaml.safe_dump({"image": "m.pgm", **LEGEND, "origin": "here"}).replace("here", "[0, 0, -nan]")
+    (semplan.folder / "map.yaml").write_text(text)
+    error = semplan("check", semplan.write(on_map("map.yaml", (1, 1))), status=2).stderr
+    assert "origin[2]: found '-nan'"  in error
+
+
+def test_the_depot_is_warned_about_and_the_sandbox_is_not(semplan, reference):
+    def warnings(name, start):
+        return semplan("check", semplan.write(on_map(reference / "data" / "nav2" / name, start))).stderr
+
+    assert "unknown grey" in warnings("depot.yaml", (2, 7))
+    assert warnings("tb3_sandbox.yaml", (-2, -0.5)) == ""
 
 
 @pytest.mark.parametrize("name", ["m.pgm", "m.png", "m.bmp"])

@@ -8,9 +8,10 @@ from pathlib import Path
 
 import pytest
 import yaml
-from scenarios import SCENARIOS, cage, mission, spot
+from scenarios import ROOK, SCENARIOS, kind, mission, spot
 
-WALLED_OFF = mission("F a", walls=cage(5, 5), regions={"a": spot(5, 5)})
+# It has no plan, and nothing proves that: the steps are too long to land on the goal.
+UNSOLVED = mission("F a", regions={"a": spot(5.25, 5.25, 0.1)}, kinds=[kind(ROOK)])
 
 
 def test_every_example_with_a_prior_is_solved(semplan, rescue):
@@ -72,7 +73,7 @@ def test_names_stay_text(semplan):
 
 @pytest.mark.parametrize("planner", ["guided", "paper", "uniform"])
 def test_no_plan_exits_1_with_a_reason(semplan, planner):
-    plan = semplan.plan(WALLED_OFF, "--time-limit", 0.2, "--planner", planner, status=1)
+    plan = semplan.plan(UNSOLVED, "--time-limit", 0.2, "--planner", planner, status=1)
     assert plan["status"] == "not_found"
     assert "time limit of 0.2 s" in plan["reason"]
     assert "status is not_found" in semplan("check", "mission.yaml", "plan.json", status=1).stderr
@@ -90,7 +91,7 @@ def test_ctrl_c_after_the_progress_line_keeps_the_best_plan(semplan, rescue, sol
     command = [
         semplan.program,
         "plan",
-        rescue if solvable else semplan.write(WALLED_OFF),
+        rescue if solvable else semplan.write(UNSOLVED),
         "--time-limit",
         "600",
         "-o",
@@ -138,7 +139,7 @@ def test_missing_files_and_commands_exit_2(semplan, rescue):
     assert "nowhere.yaml: cannot read it" in semplan("plan", "nowhere.yaml", status=2).stderr
     assert "'status' is missing" in semplan("check", rescue, rescue, status=2).stderr
     assert "automaton" in semplan(status=2).stderr
-    assert "overwrite" in semplan("plan", semplan.write(WALLED_OFF), "-o", "mission.yaml", status=2).stderr
+    assert "overwrite" in semplan("plan", semplan.write(UNSOLVED), "-o", "mission.yaml", status=2).stderr
 
 
 def test_check_rejects_a_tampered_plan_and_says_where(semplan, rescue):

@@ -117,10 +117,10 @@ TEST(Planner, ProvesWhatItCallsInfeasible) {
 }
 
 TEST(Planner, SaysWhatStoodInTheWayWhenTheBudgetRunsOut) {
-  const Plan result = plan(small_mission({{"[2.1, 2], [1.9, 2]", "[2.1, 3], [1.9, 3]"}}), for_iterations(500));
+  const Plan result = plan(small_mission({{"    - [[1.9, 0], [2.1, 0], [2.1, 2], [1.9, 2]]\n", ""}, {"dock: [[0, 2], [1, 2], [1, 3], [0, 3]]", "dock: [[2, 0], [2.2, 0], [2.2, 3], [2, 3]]"}, {"F found", "F found & G !docked"}, {"[0, 1], dir", "[0, 0.1], dir"}}), for_iterations(500));
   EXPECT_EQ(result.status, Status::not_found);
   EXPECT_EQ(result.stats.iterations, 500);
-  EXPECT_THAT(result.reason, HasSubstr("500 iterations; robot 'a' has no path to 'found' at landmark 'l1'"));
+  EXPECT_THAT(result.reason, HasSubstr("500 iterations; robot 'a' found no way to 'found' at landmark 'l1'"));
 }
 
 TEST(Planner, ATaskThatHoldsAtTheStartNeedsNoStep) {

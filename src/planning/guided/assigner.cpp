@@ -8,14 +8,6 @@ using Kind = Terms::Kind;
 constexpr int kRetreats = 200;
 constexpr double kLeavingShare = 0.1;  // Of a crossing: the guess at what leaving a zone costs.
 
-bool may_overlap(const Site& a, const Site& b) {
-  if (a.region != nullptr && b.region != nullptr) return a.region->box().overlaps(b.region->box());
-  if (a.region == nullptr && b.region == nullptr) return distance(a.centre, b.centre) < a.reach + b.reach;
-  const Site& region = a.region != nullptr ? a : b;
-  const Site& disc = a.region != nullptr ? b : a;
-  return region.covers(disc.centre) || distance(region.region->nearest_on_edge(disc.centre), disc.centre) < disc.reach;
-}
-
 /// The information that is sure to localise the atom's landmark.
 Need need_for(const Atom& atom, const Symmetric& floor) {
   // The variance v, in every direction, for which det(v I + floor) is the limit.

@@ -20,21 +20,25 @@ function shortfall({ name, gauge }, step) {
   return `the ${gauge.quantity} of “${name}” is ${digits(valueAt(gauge.value, step))} and must be ${need}`;
 }
 
-/** Sightings are worth a wait if a goal to come is short of them. */
+/** Sightings are worth a wait if they bring a goal nearer. */
 function watching(index, step, ahead) {
-  const seen = valueAt(scene.robots[index].watched, step).map((landmark) => scene.landmarks[landmark].name);
+  const seen = valueAt(scene.robots[index].watched, step);
+  const gains = ({ gauge }) =>
+    (valueAt(gauge.value, step + 1) - valueAt(gauge.value, step)) * (gauge.atMost ? -1 : 1) > 0;
   for (const goal of ahead) {
-    const landmark = seen.find((name) => goal.landmarks.includes(name));
-    const concerns = (predicate) =>
-      predicate.gauge && (predicate.robots.length === 0 || predicate.robots.includes(index));
-    const candidates = landmark === undefined ? [] : lacking(goal, step);
-    const predicate =
-      candidates.find(concerns) ??
-      (scene.robots.length === goal.robots.length || goal.robots.includes(index) ? null : candidates[0]);
-    if (predicate) return `watches ${landmark}, since ${shortfall(predicate, step)}`;
+    for (const predicate of lacking(goal, step).filter((each) => each.gauge)) {
+      const named = (each) => predicate.landmark === undefined && goal.landmarks.includes(scene.landmarks[each].name);
+      const landmark = seen.find((each) => each === predicate.landmark || named(each));
+      const own = predicate.robots.length === 0 || predicate.robots.includes(index);
+      if (landmark !== undefined && own && gains(predicate))
+        return `watches ${scene.landmarks[landmark].name}, since ${shortfall(predicate, step)}`;
+    }
   }
   return null;
 }
+
+/** Whether the robot is on the spot where it will meet the goal. */
+const isAt = (index, goal, step) => gap(scene.robots[index].path[step], scene.robots[index].path[goal.step]) === 0;
 
 /** A robot that goes by the place where this one stands, before this one moves on. */
 function passer(index, step) {
@@ -49,13 +53,11 @@ function passer(index, step) {
 }
 
 function waiting(index, step, ahead, own) {
-  const missing = own ? lacking(own, step) : [];
-  const inPlace =
-    own &&
-    missing.length > 0 &&
-    !missing.some((predicate) => predicate.robots.length === 1 && predicate.robots[0] === index);
-  if (inPlace)
-    return `waits at ${nameOf(own)}, since ${shortfall(missing[0], step)}${missing.length > 1 ? `; ${missing.length - 1} more parts are missing` : ""}`;
+  const late = own && isAt(index, own, step) ? own.robots.filter((robot) => !isAt(robot, own, step)) : [];
+  if (late.length > 0)
+    return `waits at ${nameOf(own)} for ${listOf(late.map((robot) => scene.robots[robot].name))} to arrive`;
+  const missing = own && isAt(index, own, step) ? lacking(own, step) : [];
+  if (missing.length > 0) return `waits at ${nameOf(own)}, since ${shortfall(missing[0], step)}`;
   const other = passer(index, step);
   if (other) return `waits for ${other.name} to pass`;
   if (ahead.length === 0) return "has no goal left";
