@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(semplan VERSION 0.1.0 LANGUAGES CXX)
 
 option(SEMPLAN_TESTS "Build the tests" OFF)
+option(SEMPLAN_PYTHON "Build the Python module" OFF)
 option(SEMPLAN_WERROR "Treat warnings as errors" OFF)
 set(SEMPLAN_SANITIZERS "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
@@ -15,6 +16,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 find_package(Boost 1.74 REQUIRED CONFIG)
 find_package(CLI11 2.1 REQUIRED)
+find_package(Eigen3 3.3 REQUIRED NO_MODULE)
 find_package(fmt 8 REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(Threads REQUIRED)
@@ -50,8 +52,8 @@ add_library(semplan::semplan ALIAS semplan)
 set_target_properties(semplan PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 target_compile_features(semplan PUBLIC cxx_std_20)
 target_include_directories(semplan PUBLIC include PRIVATE src)
-target_link_libraries(semplan PRIVATE Boost::headers fmt::fmt nlohmann_json::nlohmann_json PkgConfig::STB
-                                      PkgConfig::YAML Threads::Threads)
+target_link_libraries(semplan PRIVATE Boost::headers Eigen3::Eigen fmt::fmt nlohmann_json::nlohmann_json
+                                      PkgConfig::STB PkgConfig::YAML Threads::Threads)
 
 add_executable(semplan_cli ${cli_sources})
 set_target_properties(semplan_cli PROPERTIES OUTPUT_NAME semplan)
@@ -62,6 +64,9 @@ target_link_options(semplan_cli PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:-z,now>)
 
 if(PROJECT_IS_TOP_LEVEL)
   add_subdirectory(bench)
+endif()
+if(SEMPLAN_PYTHON)
+  add_subdirectory(python)
 endif()
 if(SEMPLAN_TESTS)
   enable_testing()
