@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "semplan/error.hpp"
+#include "semplan/extensions.hpp"
 
 namespace semplan {
 
@@ -18,6 +19,10 @@ class Mission {
 
   /// Reads a mission from YAML or JSON text. A map that it names is looked for in `folder`. Throws InputError.
   static Mission parse(std::string_view text, const std::filesystem::path& folder = {});
+
+  /// The same for a mission that refers to your own dynamics, sensors or predicates. It keeps copies of them.
+  static Mission load(const std::filesystem::path& file, const Extensions& extensions);
+  static Mission parse(std::string_view text, const std::filesystem::path& folder, const Extensions& extensions);
 
   /// What is legal in the mission but probably not meant.
   [[nodiscard]] const std::vector<std::string>& warnings() const;

@@ -16,7 +16,8 @@ using ByRobot = std::map<std::string, std::vector<double>>;
 struct Detection {
   std::string robot;
   std::size_t sensor = 0;  ///< Its place in the robot type's list.
-  /// By the sensor's type: a position in the world's frame; {range}; or {range, bearing from the heading}.
+  /// By the sensor's type: a position in the world's frame; {range}; or {range, bearing from the heading},
+  /// with the elevation after them in three dimensions.
   std::vector<double> reading;
   std::vector<double> covariance;        ///< Of the reading, row by row. If empty, the mission's noise is used.
   std::string landmark;                  ///< Which object it is, if the sensor can tell.
@@ -38,7 +39,7 @@ using Outline = std::vector<std::array<double, 2>>;
 
 /// What the robots found out in one time step.
 struct Observation {
-  ByRobot poses;  ///< [x, y, yaw] for every robot that is not lost.
+  ByRobot poses;  ///< [x, y, yaw] or [x, y, z, yaw] for every robot that is not lost.
   /// All that the sensors saw. A landmark in view that has no detection counts as not being there.
   std::vector<Detection> detections;
   /// In place of detections, the whole map from your own SLAM system. It stands until you give another.

@@ -33,7 +33,7 @@ struct Table {
 /// What one robot does.
 struct Track {
   std::string robot;
-  Table states;    ///< horizon + 1 rows; [x, y, yaw] in a planar mission.
+  Table states;    ///< horizon + 1 rows; [x, y, yaw], or [x, y, z, yaw] in three dimensions.
   Table controls;  ///< horizon rows, in the form that the robot's dynamics take.
 };
 

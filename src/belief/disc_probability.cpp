@@ -135,19 +135,4 @@ double disc_reach(double sigma, double radius, double threshold) {
   return radius + std::min(half_plane, 2 * radius * 0.242 / threshold);
 }
 
-double isotropic_disc_reach(double sigma, double radius, double threshold) {
-  double low = 0;
-  double high = disc_reach(sigma, radius, threshold);
-  for (int i = 0; i < 8; ++i) {
-    const double middle = (low + high) / 2;
-    (disc_probability_reaches({middle, 0}, Symmetric::isotropic(square(sigma)), radius, threshold) ? low : high) =
-        middle;
-  }
-  return low;
-}
-
-double sufficient_sigma(double offset, double radius, double threshold) {
-  return (radius - offset) / std::sqrt(-2 * std::log1p(-std::min(threshold, 1 - 1e-10)));
-}
-
 }  // namespace semplan

@@ -14,10 +14,4 @@ bool disc_probability_reaches(Vec2 offset, const Symmetric& covariance, double r
 /// all at most `sigma`.
 double disc_reach(double sigma, double radius, double threshold);
 
-/// The offset up to which the probability reaches `threshold` if the covariance is sigma^2 I; 0 if there is none.
-double isotropic_disc_reach(double sigma, double radius, double threshold);
-
-/// A standard deviation small enough for the probability to reach `threshold` at an `offset` below `radius`.
-double sufficient_sigma(double offset, double radius, double threshold);
-
 }  // namespace semplan

@@ -22,14 +22,14 @@ bool is_linear(const Reading& reading, const Gaussian& belief) {
 }
 
 /// Keeps a very thin covariance invertible.
-Symmetric padded(const Symmetric& matrix) { return matrix + Symmetric::isotropic(1e-13 * matrix.trace()); }
+Symmetric padded(const Symmetric& matrix) { return matrix.plus(1e-13 * matrix.trace()); }
 
 void update(Gaussian& belief, const Reading& reading) {
-  const Vec2 offset = belief.mean - reading.from;
+  const Vec3 offset = belief.mean - reading.from;
   const double length = norm(offset);
   Symmetric gain;
-  Vec2 pull;
-  const auto measure = [&](Vec2 way, double residual, double variance) {
+  Vec3 pull;
+  const auto measure = [&](Vec3 way, double residual, double variance) {
     const double deviations = std::abs(residual) / std::sqrt(belief.covariance.along(way) + variance);
     const double weight = std::min(kHuber / deviations, 1.0) / variance;
     gain += weight * Symmetric::outer(way);
@@ -42,21 +42,36 @@ void update(Gaussian& belief, const Reading& reading) {
     measure(unit(offset), reading.value.x - length, reading.variance_at(length));
   }
   if (reading.kind == Reading::Kind::RangeBearing) {
-    measure(left_of(unit(offset)), length * wrap_angle(reading.value.y - angle_of(offset)),
+    measure(lift(left_of(unit(offset).xy()), 0), length * wrap_angle(reading.value.y - angle_of(offset.xy())),
             square(length * reading.bearing_sigma));
   }
   belief.covariance = padded(belief.covariance.inverse() + gain).inverse();
   belief.mean = belief.mean + belief.covariance * pull;
 }
 
+Fit fit_range_in_space(const Gaussian& belief, const Reading& reading, double typical) {
+  // Six points, each root three deviations out, have the belief's first two moments.
+  Moments seen;
+  for (const Vec3 axis : belief.axes()) {
+    for (const double side : {-std::sqrt(3.0), std::sqrt(3.0)})
+      seen.add({distance(belief.mean + side * axis, reading.from), 0, 0}, 1);
+  }
+  // They are all equally far from a robot at the mean of a round belief, where real ranges spread by a third of it.
+  const double variance =
+      std::max(seen.gaussian().covariance.xx, belief.covariance.eigenvalues().least / 3) + reading.variance_at(typical);
+  const double surprise = square(reading.value.x - seen.gaussian().mean.x) / variance;
+  return {surprise, std::exp(-surprise / 2) / (std::sqrt(2 * kPi * variance) * 4 * kPi * square(typical))};
+}
+
 /// Merges a reading into one that was taken in the same way from the same place, if there is one.
 void pool(std::vector<Reading>& readings, const Reading& reading) {
   const auto twin = std::find_if(readings.begin(), readings.end(), [&](const Reading& other) {
     return other.kind == reading.kind && other.from == reading.from && other.sigma == reading.sigma &&
-           other.sigma_per_meter == reading.sigma_per_meter && other.bearing_sigma == reading.bearing_sigma;
+           other.sigma_per_meter == reading.sigma_per_meter && other.bearing_sigma == reading.bearing_sigma &&
+           (!reading.spatial || other.covariance == reading.covariance);
   });
   if (twin == readings.end()) return readings.push_back(reading);
-  Vec2 gap = reading.value - twin->value;
+  Vec3 gap = reading.value - twin->value;
   if (reading.kind == Reading::Kind::RangeBearing) gap.y = wrap_angle(gap.y);
   twin->count += 1;
   twin->value = twin->value + (1 / twin->count) * gap;
@@ -72,7 +87,7 @@ Estimate Estimate::from_nothing(const Reading& first, double range) {
     return from_prior({first.value, first.position_noise(length)});
   // A prior so wide that it says next to nothing, unless the reading says less than that the landmark is in range.
   const double sigma = noise < range ? 4 * (length + 3 * noise) : range;
-  Estimate estimate = from_prior({first.from, Symmetric::isotropic(square(sigma))});
+  Estimate estimate = from_prior({first.from, Symmetric::isotropic(square(sigma), first.spatial)});
   estimate.add(first);
   return estimate;
 }
@@ -93,24 +108,25 @@ void Estimate::add(const Reading& reading) {
 Fit fit(const Gaussian& belief, const Reading& reading) {
   const double typical = std::sqrt(norm2(belief.mean - reading.from) + belief.covariance.trace());
   Symmetric spread = belief.covariance + reading.position_noise(typical);
-  Vec2 innovation = reading.value - belief.mean;
-  double area = 1;  // Square metres for each unit of the reading.
+  Vec3 innovation = reading.value - belief.mean;
+  double area = reading.spatial ? std::sqrt(2 * kPi) : 1;  // What the density is divided by besides.
+  if (reading.kind != Reading::Kind::Position && reading.spatial) return fit_range_in_space(belief, reading, typical);
   if (reading.kind != Reading::Kind::Position) {
     // The centre, and a ring two deviations out, have the belief's first two moments.
-    const auto [major, minor] = belief.axes();
-    const double ahead = angle_of(belief.mean - reading.from);
+    const auto [major, minor] = belief.ellipse();
+    const double ahead = angle_of((belief.mean - reading.from).xy());
     Moments seen;
     for (int i = 0; i <= 8; ++i) {
       const Vec2 spoke = (i == 8 ? 0 : 2) * direction(i * kPi / 4);
-      const Vec2 offset = belief.mean + spoke.x * major + spoke.y * minor - reading.from;
-      seen.add({norm(offset), wrap_angle(angle_of(offset) - ahead)}, i == 8 ? 8 : 1);
+      const Vec2 offset = belief.mean.xy() + spoke.x * major + spoke.y * minor - reading.from.xy();
+      seen.add({norm(offset), wrap_angle(angle_of(offset) - ahead), 0}, i == 8 ? 8 : 1);
     }
     const Gaussian expected = seen.gaussian();
     const bool bearing = reading.kind == Reading::Kind::RangeBearing;
     spread = {expected.covariance.xx + reading.variance_at(typical), 0,
               bearing ? expected.covariance.yy + square(reading.bearing_sigma) : 2 * kPi};
     innovation = {reading.value.x - expected.mean.x,
-                  bearing ? wrap_angle(reading.value.y - ahead - expected.mean.y) : 0};
+                  bearing ? wrap_angle(reading.value.y - ahead - expected.mean.y) : 0, 0};
     area = typical;
   }
   const double surprise = spread.inverse().along(innovation);

@@ -24,7 +24,7 @@ struct Estimate {
 /// How well a reading agrees with a belief.
 struct Fit {
   double surprise = 0;  ///< The squared innovation, in standard deviations.
-  double density = 0;   ///< Per square metre.
+  double density = 0;   ///< Per square or cubic metre.
 };
 
 Fit fit(const Gaussian& belief, const Reading& reading);

@@ -12,7 +12,7 @@ namespace semplan {
 /// What is believed of one object: a Gaussian over its place, and a distribution over its class.
 struct Landmark {
   std::string name;
-  Vec2 mean;
+  Vec3 mean;
   Symmetric covariance;
   Symmetric floor;      ///< The part of the covariance that no number of sightings removes.
   bool absent = false;  ///< It was not found where it should be, and makes no predicate true.

@@ -18,13 +18,13 @@ double robust_cost(double surprise) {
 }
 
 /// The negative log-likelihood at a point. `blur` is added to the noise, so that no peak hides between cells.
-double cost_at(Vec2 point, std::span<const Reading> readings, const Symmetric& blur) {
+double cost_at(Vec3 point, std::span<const Reading> readings, const Symmetric& blur) {
   double cost = 0;
   double volume = 1;  // Logarithms are slow, so the normalising factors are multiplied up first.
   for (const Reading& reading : readings) {
-    const Vec2 offset = point - reading.from;
+    const Vec3 offset = point - reading.from;
     const double length = std::max(norm(offset), kTouch);
-    const Vec2 way = (1 / length) * offset;
+    const Vec3 way = (1 / length) * offset;
     if (reading.kind == Reading::Kind::Position) {
       const Symmetric noise = reading.position_noise(length) + blur;
       cost += robust_cost(noise.inverse().along(reading.value - point));
@@ -35,9 +35,9 @@ double cost_at(Vec2 point, std::span<const Reading> readings, const Symmetric& b
       volume *= variance;
     }
     if (reading.kind == Reading::Kind::RangeBearing) {
-      const double variance =
-          square(reading.bearing_sigma) / reading.count + std::min(blur.along(left_of(way)) / square(length), kPi);
-      cost += robust_cost(square(wrap_angle(reading.value.y - angle_of(offset))) / variance);
+      const double variance = square(reading.bearing_sigma) / reading.count +
+                              std::min(blur.along(lift(left_of(way.xy()), 0)) / square(length), kPi);
+      cost += robust_cost(square(wrap_angle(reading.value.y - angle_of(offset.xy()))) / variance);
       volume *= variance;
     }
     if (volume < 1e-100 || volume > 1e100) cost += std::log(std::exchange(volume, 1)) / 2;
@@ -47,37 +47,44 @@ double cost_at(Vec2 point, std::span<const Reading> readings, const Symmetric& b
 
 }  // namespace
 
-// The grid lies along the prior's axes. Each level drops the cells that carry nothing, and quarters the rest.
+// The grid lies along the prior's axes. Each level drops the cells that carry nothing, and splits the rest.
 Gaussian integrate_posterior(const Gaussian& prior, std::span<const Reading> readings) {
-  const std::pair<Vec2, Vec2> axes = prior.axes();
-  const auto place = [&](Vec2 cell) { return prior.mean + cell.x * axes.first + cell.y * axes.second; };
+  const std::array<Vec3, 3> axes = prior.axes();
+  const bool spatial = prior.covariance.spatial();
+  const auto place = [&](Vec3 cell) { return prior.at(axes, cell); };
   double side = 2 * kHalfWidth / kFirstCells;
-  std::vector<Vec2> cells;
+  std::vector<Vec3> cells;
   for (int row = 0; row < kFirstCells; ++row) {
-    for (int column = 0; column < kFirstCells; ++column)
-      cells.push_back(side * Vec2{column + 0.5, row + 0.5} - Vec2{kHalfWidth, kHalfWidth});
+    for (int column = 0; column < kFirstCells; ++column) {
+      for (int layer = 0; layer < (spatial ? kFirstCells : 1); ++layer)
+        cells.push_back(lift(side * Vec2{column + 0.5, row + 0.5} - Vec2{kHalfWidth, kHalfWidth},
+                             spatial ? side * (layer + 0.5) - kHalfWidth : 0));
+    }
   }
   std::vector<double> costs;
   for (int level = 1;; ++level, side /= 2) {
     const Symmetric in_a_cell = (square(side) / 12) * prior.covariance;
     costs.clear();
-    for (const Vec2 cell : cells) {
+    for (const Vec3 cell : cells) {
       costs.push_back(norm2(cell) / 2 +
                       cost_at(place(cell), readings, static_cast<double>(readings.size()) * in_a_cell));
     }
     const double least = *std::min_element(costs.begin(), costs.end());
     Moments moments;
     double squares = 0;
-    std::vector<Vec2> finer;
+    std::vector<Vec3> finer;
     for (std::size_t i = 0; i < cells.size(); ++i) {
       if (costs[i] > least + kNegligible) continue;
       const double weight = std::exp(least - costs[i]);
       moments.add(place(cells[i]), weight);
       squares += square(weight);
-      for (const Vec2 corner : {Vec2{1, 1}, {1, -1}, {-1, 1}, {-1, -1}})
-        finer.push_back(cells[i] + (side / 4) * corner);
+      for (const Vec2 corner : {Vec2{1, 1}, {1, -1}, {-1, 1}, {-1, -1}}) {
+        finer.push_back(cells[i] + (side / 4) * lift(corner, spatial ? 1 : 0));
+        if (spatial) finer.push_back(cells[i] + (side / 4) * lift(corner, -1));
+      }
     }
-    if (level == kMostLevels || finer.size() > kMostCells || square(moments.mass()) >= kEnoughCells * squares) {
+    if (level == kMostLevels || finer.size() > (spatial ? 4 : 1) * kMostCells ||
+        square(moments.mass()) >= (spatial ? 4 : 1) * kEnoughCells * squares) {
       const Gaussian result = moments.gaussian();
       return {result.mean, result.covariance + in_a_cell};
     }

@@ -25,7 +25,8 @@ int map_command(const Files& files, const std::string& log) {
   std::vector<Landmark> belief = mapper.belief();
   if (const double error = unexplained_error(problem, moments, belief); error > 0) {
     for (std::size_t i = 0; i < belief.size(); ++i) {
-      if (mapper.hypotheses()[i].sightings > 0) belief[i].covariance += Symmetric::isotropic(square(error));
+      if (mapper.hypotheses()[i].sightings > 0)
+        belief[i].covariance += Symmetric::isotropic(square(error), problem.spatial());
     }
     warnings.push_back(
         fmt::format("{}: parts of the log disagree by {:.2g} m more than the sensors' noise explains, so the "

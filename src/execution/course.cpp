@@ -16,7 +16,7 @@ std::string drive(const Problem& problem, SeparationTest& separation, const std:
     const RobotType& type = problem.type_of(robot);
     const std::vector<Control>& controls = type.dynamics->controls();
     const Motion motion = type.dynamics->move(before[robot], controls[primitives[robot]]);
-    if (motion.path.length != 0 && !problem.workspace.clear(motion.path, type.radius)) {
+    if (!problem.workspace.clear(motion.path, type.radius)) {
       return fmt::format("robot {} would hit an obstacle", quote(problem.robots[robot].name));
     }
     poses[robot] = motion.end;

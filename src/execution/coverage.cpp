@@ -66,7 +66,8 @@ void Coverage::look_from(std::span<const Pose> poses) {
     for (const Sensor& real : problem_.type_of(robot).sensors) {
       const Sensor sensor = narrowed(real, side_);
       for_each_near(poses[robot].at, sensor.range, [&](Index cell) {
-        if (!is_explored(cell) && sensor.sees(problem_.workspace, poses[robot], centre(cell), 0)) look_at(cell);
+        if (!is_explored(cell) && sensor.sees(problem_.workspace, poses[robot], on_floor(centre(cell)), 0))
+          look_at(cell);
       });
     }
   }
@@ -75,7 +76,8 @@ void Coverage::look_from(std::span<const Pose> poses) {
 void Coverage::survey_passages() {
   const Workspace& workspace = problem_.workspace;
   passages_.resize(looks.size());
-  for (Index cell = 0; cell < looks.size(); ++cell) passages_[cell] = workspace.fits(centre(cell), 1e-6) ? kFree : 0;
+  for (Index cell = 0; cell < looks.size(); ++cell)
+    passages_[cell] = workspace.fits(on_floor(centre(cell)), 1e-6) ? kFree : 0;
   const auto joins = [&](Index a, Index b) {
     return b < looks.size() && passages_[a] != 0 && passages_[b] != 0 && workspace.clear(centre(a), centre(b), 1e-6);
   };

@@ -28,6 +28,7 @@ class Coverage {
   /// Explored, and not merely given up on.
   [[nodiscard]] bool is_searched(Index cell) const { return is_explored(cell) && looks[cell] != kWrittenOff; }
   [[nodiscard]] Vec2 centre(Index cell) const;
+  [[nodiscard]] Vec3 on_floor(Vec2 at) const { return lift(at, problem_.workspace.heights().low); }
   [[nodiscard]] int columns() const { return columns_; }
   [[nodiscard]] int rows() const { return rows_; }
 

@@ -37,12 +37,12 @@ class Imagination {
     landmark.name = "frontier";
     landmark.mean = lookout.at;
     landmark.radius = lookout.radius;
-    landmark.covariance = Symmetric::isotropic(square(within / 20));
+    landmark.covariance = Symmetric::isotropic(square(within / 20), problem_.spatial());
     // One sighting, by the poorest reading that the sensor gives, is enough.
     const double gain = square(within / 20 / (sensor.sigma + sensor.sigma_per_meter * sensor.range));
     Formula sighted{
         Op::And, {}, {define(Localized{index, landmark.covariance.determinant() / (1 + std::min(gain / 2, 0.1))})}};
-    if (closely && lookout.frontier.cell != kNone)
+    if (closely && lookout.frontier.cell != kNone && !problem_.spatial())
       sighted.operands.push_back(define(Near{{{lookout.robot}, false, false}, index, kNone, within, 0.5, {}}));
     return sighted;
   }
@@ -106,8 +106,8 @@ std::vector<Explorer::Lookout> Explorer::pick_lookouts() {
     const auto frontier = worth.unexplored > 0 ? coverage.best_frontier(robot, spoken_for) : std::nullopt;
     Ranked best{frontier ? worth.unexplored * frontier->share / (frontier->distance + range) : 0, kNone};
     for (Index index = 0; index < worth.landmarks.size(); ++index) {
-      const double rate =
-          worth.landmarks[index] / (distance(problem.robots[robot].start.at, problem.landmarks[index].mean) + range);
+      const double rate = worth.landmarks[index] /
+                          (distance(problem.robots[robot].start.point(), problem.landmarks[index].mean) + range);
       if (rate > best.first) best = {rate, index};
     }
     if (best.second != kNone) {
@@ -115,7 +115,8 @@ std::vector<Explorer::Lookout> Explorer::pick_lookouts() {
       lookouts.push_back({robot, hypothesis.where_to_look(), hypothesis.radius, {}, hypothesis.name});
       worth.landmarks[best.second] = 0;
     } else if (frontier) {
-      lookouts.push_back({robot, spoken_for.emplace_back(coverage.centre(frontier->cell)), 0, *frontier, {}});
+      lookouts.push_back(
+          {robot, coverage.on_floor(spoken_for.emplace_back(coverage.centre(frontier->cell))), 0, *frontier, {}});
     }
   }
   return lookouts;

@@ -19,7 +19,7 @@ class Explorer {
   /// What one robot is going to look at.
   struct Lookout {
     Index robot = 0;
-    Vec2 at;
+    Vec3 at;
     double radius = 0;
     Coverage::Frontier frontier;  ///< It has no cell if this is an inspection.
     std::string landmark;

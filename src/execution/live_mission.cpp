@@ -1,12 +1,11 @@
 #include "execution/live_mission.hpp"
 
-#include "belief/disc_probability.hpp"
 #include "mission/separation.hpp"
 
 namespace semplan {
 namespace {
 
-constexpr double kLenientDeterminant = 16;   // Twice the standard deviations.
+constexpr double kLenientDeviations = 2;
 constexpr double kToSpare = 0.85;            // Of a radius or a standard deviation.
 constexpr double kStandoffDeviations = 2.5;  // From closer than this, a range leaves a ring and not a strip.
 constexpr double kRoomToTurn = 1.2;
@@ -36,20 +35,27 @@ LiveMission::LiveMission(const Problem& mission)
 
 void LiveMission::place_robots(std::span<const Pose> poses) {
   const bool crowded = SeparationTest(problem).find_clash(poses, poses).has_value();
-  for (Index robot = 0; robot < poses.size(); ++robot) problem.robots[robot].start = poses[robot];
   for (Index robot = 0; robot < poses.size(); ++robot) {
-    if (is_lost(robot) || (!crowded && problem.workspace.fits(poses[robot].at, problem.type_of(robot).radius)))
+    problem.robots[robot].start = poses[robot];
+    problem.robots[robot].start.z =
+        std::clamp(poses[robot].z, problem.workspace.heights().low, problem.workspace.heights().high);
+  }
+  for (Index robot = 0; robot < poses.size(); ++robot) {
+    if (is_lost(robot) ||
+        (!crowded && problem.workspace.fits(problem.robots[robot].start.point(), problem.type_of(robot).radius)))
       continue;
-    problem.robots[robot].start.at = nearest_free_place(robot);
+    const Vec3 place = nearest_free_place(robot);
+    problem.robots[robot].start = {place.xy(), poses[robot].yaw, place.z};
   }
 }
 
-Vec2 LiveMission::nearest_free_place(Index robot) const {
-  const Vec2 at = problem.robots[robot].start.at;
+Vec3 LiveMission::nearest_free_place(Index robot) const {
+  const Vec3 at = problem.robots[robot].start.point();
   const double radius = problem.type_of(robot).radius;
-  const auto is_free = [&](Vec2 place) {
+  const auto is_free = [&](Vec3 place) {
     for (Index other = 0; other < problem.robots.size(); ++other) {
-      if (other != robot && distance(place, problem.robots[other].start.at) < problem.separation(robot, other) - kTouch)
+      if (other != robot &&
+          distance(place, problem.robots[other].start.point()) < problem.separation(robot, other) - kTouch)
         return false;
     }
     return problem.workspace.fits(place, radius);
@@ -57,8 +63,9 @@ Vec2 LiveMission::nearest_free_place(Index robot) const {
   if (is_free(at)) return at;
   const double furthest = kFurthestNudge + 2 * radius + problem.widest_separation();
   for (int ring = 0; 0.002 * std::pow(1.3, ring) < furthest; ++ring) {
-    for (int i = 0; i < 16; ++i) {
-      if (const Vec2 place = at + 0.002 * std::pow(1.3, ring) * direction(i * kPi / 8); is_free(place)) return place;
+    for (int i = 0; i < (problem.type_of(robot).flies() ? 18 : 16); ++i) {
+      const Vec3 way = i < 16 ? lift(direction(i * kPi / 8), 0) : Vec3(0, 0, i == 16 ? 1 : -1);
+      if (const Vec3 place = at + 0.002 * std::pow(1.3, ring) * way; is_free(place)) return place;
     }
   }
   return at;
@@ -100,8 +107,10 @@ bool LiveMission::set_margins(const Margins& margins) {
 
 void LiveMission::change_goal(Predicate& predicate, const Margins& margins) {
   const double share = std::pow(kToSpare, std::min(margins.thorough, 2));
-  if (auto* localized = std::get_if<Localized>(&predicate.form))
-    localized->determinant *= share < 1 ? square(square(share)) : kLenientDeterminant;
+  if (auto* localized = std::get_if<Localized>(&predicate.form)) {
+    const double factor = share < 1 ? share : kLenientDeviations;
+    localized->limit *= localized->widest ? factor : square(square(factor)) * (problem.spatial() ? square(factor) : 1);
+  }
   auto* near = std::get_if<Near>(&predicate.form);
   if (near == nullptr) return;
   if (share < 1) {
@@ -118,10 +127,12 @@ bool LiveMission::widen_hazard(Near& near, double share) const {
     const Landmark& landmark = problem.landmarks[index];
     double own = share;
     for (const Index robot : near.who.robots) {
-      const double now =
-          weight * disc_probability(landmark.mean - problem.robots[robot].start.at, landmark.covariance, near.within);
+      const double now = weight * near.odds.within(landmark.mean - problem.robots[robot].start.point(),
+                                                   landmark.covariance, near.within);
       own = std::max(own, kRoomToTurn * now / near.probability);
     }
+    // A bound for any distribution falls off so slowly that a small share of it would bar the whole map.
+    if (near.odds.kind == Odds::Kind::Most) own = std::max(own, std::pow(share, 0.125));
     if (own >= 1) continue;
     near.margins.resize(index + 1);
     near.margins[index].share = own;
@@ -168,6 +179,8 @@ Formula LiveMission::formula_of(Term term) {
 std::vector<Index> LiveMission::landmarks_of(Index predicate) const {
   const auto& form = problem.predicates[predicate].form;
   if (const auto* localized = std::get_if<Localized>(&form)) return {localized->landmark};
+  if (const auto* classified = std::get_if<Classified>(&form)) return {classified->landmark};
+  if (const auto* relation = std::get_if<Relation>(&form)) return relation->landmarks;
   std::vector<Index> found;
   if (const auto* near = std::get_if<Near>(&form)) {
     if (near->landmark != kNone) return {near->landmark};

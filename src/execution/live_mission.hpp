@@ -45,7 +45,7 @@ class LiveMission {
   Monitor monitor;
 
  private:
-  [[nodiscard]] Vec2 nearest_free_place(Index robot) const;
+  [[nodiscard]] Vec3 nearest_free_place(Index robot) const;
   bool widen_hazard(Near& near, double share) const;
   void change_goal(Predicate& predicate, const Margins& margins);
   std::uint64_t fingerprint(Term term);

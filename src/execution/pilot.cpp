@@ -268,7 +268,8 @@ ByRobot Pilot::next_controls() {
     const Dynamics& dynamics = *live_.problem.type_of(robot).dynamics;
     const Control& control = dynamics.controls()[primitives[robot]];
     if (!course.expected.empty()) course.expected[robot] = dynamics.move(course.expected[robot], control).end;
-    if (!live_.is_lost(robot)) controls[live_.problem.robots[robot].name].assign(control.begin(), control.end());
+    if (!live_.is_lost(robot))
+      controls[live_.problem.robots[robot].name].assign(control.data(), control.data() + dynamics.width());
   }
   return controls;
 }

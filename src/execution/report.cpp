@@ -39,8 +39,9 @@ void read_poses(const LiveMission& mission, const ByRobot& poses, Report& report
     const auto entry = poses.find(problem.robots[robot].name);
     if (entry == poses.end()) continue;
     const std::vector<double>& pose = entry->second;
-    expect_numbers(pose, 3, "the pose of robot " + quote(entry->first));
-    report.poses[robot] = {{pose[0], pose[1]}, wrap_angle(pose[2])};
+    expect_numbers(pose, problem.dimensions() + 1, "the pose of robot " + quote(entry->first));
+    report.poses[robot] = to_pose(pose);
+    report.poses[robot].yaw = wrap_angle(pose.back());
     ++known;
   }
   for (auto entry = poses.begin(); known < poses.size() && entry != poses.end(); ++entry)

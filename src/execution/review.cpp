@@ -32,8 +32,8 @@ std::optional<Trouble> review(LiveMission& mission, const Course& course, const 
   bool strayed = false;
   for (Index robot = 0; robot < course.expected.size(); ++robot) {
     const Pose& pose = problem.robots[robot].start;
-    drift = std::max(drift, {distance(pose.at, course.expected[robot].at), robot});
-    strayed = strayed || pose.at != course.expected[robot].at || pose.yaw != course.expected[robot].yaw;
+    drift = std::max(drift, {distance(pose.point(), course.expected[robot].point()), robot});
+    strayed = strayed || pose != course.expected[robot];
   }
   const auto drifted = [&] {
     return fmt::format("robot {} has drifted {:.2g} m", quote(problem.robots[drift.second].name), drift.first);

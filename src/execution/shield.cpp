@@ -31,7 +31,8 @@ std::vector<Index> entrants(const Problem& problem, const Near& near, const std:
     const bool known = near.landmark == index || landmark.class_probability(near.kind) >= near.probability;
     for (const Index robot : near.who.robots) {
       const Pose& now = problem.robots[robot].start;
-      if (distance(next[robot].at, landmark.mean) >= std::min(reach, distance(now.at, landmark.mean))) continue;
+      if (distance(next[robot].point(), landmark.mean) >= std::min(reach, distance(now.point(), landmark.mean)))
+        continue;
       const auto watching = [&] {
         return problem.type_of(robot).observe(problem.workspace, now, landmark).trace() > 0;
       };
@@ -48,7 +49,7 @@ std::vector<Index> entrants(const Problem& problem, const Predicate& predicate, 
   const auto* inside = std::get_if<Inside>(&predicate.form);
   if (inside == nullptr || !leaning) return {};
   std::vector<Index> robots = inside->who.robots;
-  std::erase_if(robots, [&](Index robot) { return !problem.regions[inside->region].outline.covers(next[robot].at); });
+  std::erase_if(robots, [&](Index robot) { return !problem.regions[inside->region].covers(next[robot].point()); });
   return robots;
 }
 

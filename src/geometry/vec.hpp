@@ -57,11 +57,6 @@ inline double distance2_between_segments(Vec2 a, Vec2 b, Vec2 c, Vec2 d) {
                   std::min(distance2_to_segment(c, a, b), distance2_to_segment(d, a, b)));
 }
 
-/// The least squared distance between two points that move evenly, a0 to a1 and b0 to b1, in the same time.
-inline double closest_approach2(Vec2 a0, Vec2 a1, Vec2 b0, Vec2 b1) {
-  return distance2_to_segment({}, a0 - b0, a1 - b1);
-}
-
 /// Aligned with the axes. It starts empty.
 struct Box {
   Vec2 low{kInfinity, kInfinity};
@@ -80,27 +75,5 @@ struct Box {
     return low.x <= other.high.x && other.low.x <= high.x && low.y <= other.high.y && other.low.y <= high.y;
   }
 };
-
-struct Pose {
-  Vec2 at;
-  double yaw = 0;
-};
-
-/// A motion along a circle or, with no turn, a straight line.
-struct Arc {
-  Vec2 from;
-  Vec2 to;
-  double heading = 0;  ///< At `from`. Unused if there is no turn.
-  double length = 0;   ///< Negative in reverse.
-  double turn = 0;
-
-  /// No point of the arc is further than this from the chord.
-  [[nodiscard]] double bulge() const { return std::abs(length * turn) / 8; }
-};
-
-/// The chord of an arc that turns.
-inline Vec2 chord_of(double heading, double length, double turn) {
-  return (2 * length / turn * std::sin(turn / 2)) * direction(heading + turn / 2);
-}
 
 }  // namespace semplan

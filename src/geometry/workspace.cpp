@@ -35,7 +35,9 @@ Workspace::Workspace(Frame bounds, std::vector<Polygon> obstacles, Occupancy occ
 Workspace Workspace::with(const std::vector<Polygon>& walls) const {
   std::vector<Polygon> all = obstacles_;
   all.insert(all.end(), walls.begin(), walls.end());
-  return {bounds_, std::move(all), occupancy_};
+  Workspace wider(bounds_, std::move(all), occupancy_);
+  wider.raise(heights_, storeys_);
+  return wider;
 }
 
 /// Adds an edge for each straight run of the border between solid and free cells.
@@ -102,7 +104,7 @@ bool Workspace::clear(Vec2 from, Vec2 to, double radius) const {
   return radius > 2 * kTouch ? !edge_within(from, to, radius - kTouch) : !blocks_sight(from, to);
 }
 
-bool Workspace::clear(const Arc& arc, double radius) const {
+bool Workspace::clear_in_plan(const Arc& arc, double radius) const {
   const double bulge = arc.bulge();
   if (bulge < kArcTolerance) return clear(arc.from, arc.to, radius);
   if (bounds_.holds_disc(arc.from, radius + bulge) && clear(arc.from, arc.to, radius + bulge)) return true;
@@ -110,8 +112,8 @@ bool Workspace::clear(const Arc& arc, double radius) const {
   const double length = arc.length / 2;
   const double turn = arc.turn / 2;
   const Vec2 middle = arc.from + chord_of(arc.heading, length, turn);
-  return clear({arc.from, middle, arc.heading, length, turn}, radius) &&
-         clear({middle, arc.to, arc.heading + turn, length, turn}, radius);
+  return clear_in_plan({arc.from, middle, arc.heading, length, turn}, radius) &&
+         clear_in_plan({middle, arc.to, arc.heading + turn, length, turn}, radius);
 }
 
 bool Workspace::blocks_sight(Vec2 from, Vec2 to) const {

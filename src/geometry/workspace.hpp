@@ -3,8 +3,10 @@
 #include <cstdint>
 #include <vector>
 
+#include <memory>
 #include "geometry/buckets.hpp"
 #include "geometry/polygon.hpp"
+#include "geometry/space.hpp"
 
 namespace semplan {
 
@@ -35,10 +37,29 @@ struct Occupancy {
 };
 
 /// The bounds and the obstacles, polygons and occupied cells alike. Every test is exact; touching is allowed.
+///
+/// What takes a Vec2 knows only the obstacles that reach from the floor to the ceiling. The others are in storeys.
+/// To them a robot is an upright cylinder, as tall as it is wide.
 class Workspace {
  public:
+  /// The obstacles that share one range of heights.
+  struct Storey {
+    Heights heights;
+    std::shared_ptr<const Workspace> plane;
+  };
+
   Workspace() = default;
   Workspace(Frame bounds, std::vector<Polygon> obstacles, Occupancy occupancy = {});
+
+  /// Gives it a third dimension. `heights` are those of the floor and the ceiling.
+  void raise(Heights heights, std::vector<Storey> storeys);
+  [[nodiscard]] bool spatial() const { return heights_.high > heights_.low; }
+  [[nodiscard]] Heights heights() const { return heights_; }
+  [[nodiscard]] const std::vector<Storey>& storeys() const { return storeys_; }
+  /// Those that a robot which stays within `reach` can get neither over nor under.
+  [[nodiscard]] std::vector<Index> storeys_that_block(Heights reach, double radius) const;
+  /// A planar workspace in which the obstacles of these storeys count too.
+  [[nodiscard]] Workspace section(const std::vector<Index>& storeys) const;
 
   /// The same with more obstacles.
   [[nodiscard]] Workspace with(const std::vector<Polygon>& walls) const;
@@ -49,6 +70,7 @@ class Workspace {
 
   /// Whether a disc there is inside the bounds and out of every obstacle.
   [[nodiscard]] bool fits(Vec2 centre, double radius) const;
+  [[nodiscard]] bool fits(Vec3 centre, double radius) const;
   /// Whether the centre is in the bounds, and no obstacle is within the radius of it.
   [[nodiscard]] bool is_clear_round(Vec2 centre, double radius) const {
     return bounds_.holds_disc(centre, 0) && !solid(centre) && !edge_within(centre, centre, radius + kTouch);
@@ -56,9 +78,13 @@ class Workspace {
   /// Whether a disc that fits at `from` fits all the way to `to`.
   [[nodiscard]] bool clear(Vec2 from, Vec2 to, double radius) const;
   /// The same along an arc, to within a micrometre.
-  [[nodiscard]] bool clear(const Arc& arc, double radius) const;
+  [[nodiscard]] bool clear(const Arc& arc, double radius) const {
+    return (arc.length == 0 || clear_in_plan(arc, radius)) &&
+           (!spatial() || !arc.moves() || clear_in_height(arc, radius));
+  }
   /// Whether the line from a free point passes through the interior of the obstacles.
   [[nodiscard]] bool blocks_sight(Vec2 from, Vec2 to) const;
+  [[nodiscard]] bool blocks_sight(Vec3 from, Vec3 to) const;
 
   struct Edge {
     Vec2 a;
@@ -71,6 +97,8 @@ class Workspace {
  private:
   void add_edge(Vec2 a, Vec2 b) { edges_.push_back({a, b, distance(a, b)}); }
   void trace_occupancy();
+  [[nodiscard]] bool clear_in_plan(const Arc& arc, double radius) const;
+  [[nodiscard]] bool clear_in_height(const Arc& arc, double radius) const;
   [[nodiscard]] bool solid(Vec2 p) const;
 
   Frame bounds_;
@@ -79,6 +107,8 @@ class Workspace {
   std::vector<Edge> edges_;
   Buckets edge_index_;
   Buckets obstacle_index_;
+  Heights heights_{0, 0};
+  std::vector<Storey> storeys_;
 };
 
 }  // namespace semplan

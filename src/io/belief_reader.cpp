@@ -9,20 +9,22 @@ namespace {
 
 constexpr std::size_t kMostConfusedClasses = 5000;
 
-Symmetric read_covariance(const Field& field) {
-  if (field.key() == "sigma") return Symmetric::isotropic(square(field.positive()));
+Symmetric read_covariance(const Field& field, bool spatial) {
+  if (field.key() == "sigma") return Symmetric::isotropic(square(field.positive()), spatial);
   const std::vector<Field> rows = field.items();
-  if (rows.size() != 2 || !rows[0].is_list()) field.fail("write two rows of two numbers, as in [[0.2, 0], [0, 0.1]]");
-  const Vec2 top = rows[0].point();
-  const Vec2 bottom = rows[1].point();
-  if (!nearly_symmetric(top.x, top.y, bottom.x, bottom.y)) {
-    field.fail(fmt::format("it is not symmetric: {:g} and {:g} differ; make them equal", top.y, bottom.x));
+  if (rows.size() != (spatial ? 3 : 2) || !rows[0].is_list()) {
+    field.fail(spatial ? "the workspace has three dimensions; write three rows of three numbers"
+                       : "write two rows of two numbers, as in [[0.2, 0], [0, 0.1]]");
   }
-  const Symmetric covariance{top.x, (top.y + bottom.x) / 2, bottom.y};
-  if (!covariance.positive_definite()) {
-    field.fail("it is not positive definite; both variances must be above 0, and their product above xy squared");
+  std::vector<double> numbers;
+  for (const Field& row : rows) {
+    for (const double number : to_numbers(row.place(spatial), spatial)) numbers.push_back(number);
   }
-  return covariance;
+  try {
+    return Symmetric::from_rows(numbers);
+  } catch (const InputError& error) {
+    field.fail(error.what());
+  }
 }
 
 void read_class(const std::optional<Field>& field, const Names& classes, Landmark& landmark) {
@@ -79,8 +81,8 @@ void read_landmarks(const Field& table, MissionDraft& draft) {
     draft.landmarks.add(entry.key(), entry);
     Landmark& landmark = draft.problem.landmarks.emplace_back();
     landmark.name = entry.key();
-    landmark.mean = entry.at("mean").point();
-    landmark.covariance = read_covariance(entry.one_of({"covariance", "sigma"}));
+    landmark.mean = entry.at("mean").place(draft.problem.spatial());
+    landmark.covariance = read_covariance(entry.one_of({"covariance", "sigma"}), draft.problem.spatial());
     if (const auto radius = entry.find("radius")) landmark.radius = radius->non_negative();
     read_class(entry.find("class"), draft.classes, landmark);
   }

@@ -20,25 +20,28 @@ struct adl_serializer<std::optional<T>> {
 
 namespace semplan {
 
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Vec2, x, y)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Pose, at, yaw)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Symmetric, xx, xy, yy)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Gaussian, mean, covariance)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Reading, kind, from, value, sigma, sigma_per_meter, bearing_sigma, covariance, count)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Estimate, base, pending, now)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Whereabouts::Speck, at, weight, left)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Whereabouts, specks, lead, determinant)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Hypothesis, name, radius, estimate, floor, classes, standing, sightings, whereabouts,
-                                   rival, rival_sightings, nameless, distinct, echoes)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Mapper::State, hypotheses, names_given, outliers, external)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Coverage::Frontier, cell, share, distance, connected)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Explorer::Lookout, robot, at, radius, frontier, landmark)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Explorer::State, lookouts, looks)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Course, purpose, script, milestones, taken, expected, interrupted, cautious, mended)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ExecutiveOptions, seed, deadline, drift_tolerance, carry_on)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Pilot::State, step, phase, reason, violations, first_violation, poses, course,
-                                   no_plan, refused, refused_thoroughly, retry, missed_deadlines, misses, barren_misses)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Pilot::Snapshot, options, pilot, mapper, explorer, coverage, trail, walls, lost)
+// A field that a checkpoint lacks keeps its default, which is what the releases without it meant.
+#define SEMPLAN_STORE NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT
+SEMPLAN_STORE(Vec2, x, y)
+SEMPLAN_STORE(Vec3, x, y, z)
+SEMPLAN_STORE(Pose, at, yaw, z)
+SEMPLAN_STORE(Symmetric, xx, xy, yy, xz, yz, zz)
+SEMPLAN_STORE(Gaussian, mean, covariance)
+SEMPLAN_STORE(Reading, kind, from, value, sigma, sigma_per_meter, bearing_sigma, covariance, count, spatial)
+SEMPLAN_STORE(Estimate, base, pending, now)
+SEMPLAN_STORE(Whereabouts::Speck, at, weight, left)
+SEMPLAN_STORE(Whereabouts, specks, lead, determinant)
+SEMPLAN_STORE(Hypothesis, name, radius, estimate, floor, classes, standing, sightings, whereabouts, rival,
+              rival_sightings, nameless, distinct, echoes)
+SEMPLAN_STORE(Mapper::State, hypotheses, names_given, outliers, external)
+SEMPLAN_STORE(Coverage::Frontier, cell, share, distance, connected)
+SEMPLAN_STORE(Explorer::Lookout, robot, at, radius, frontier, landmark)
+SEMPLAN_STORE(Explorer::State, lookouts, looks)
+SEMPLAN_STORE(Course, purpose, script, milestones, taken, expected, interrupted, cautious, mended)
+SEMPLAN_STORE(ExecutiveOptions, seed, deadline, drift_tolerance, carry_on)
+SEMPLAN_STORE(Pilot::State, step, phase, reason, violations, first_violation, poses, course, no_plan, refused,
+              refused_thoroughly, retry, missed_deadlines, misses, barren_misses)
+SEMPLAN_STORE(Pilot::Snapshot, options, pilot, mapper, explorer, coverage, trail, walls, lost)
 
 namespace {
 

@@ -146,6 +146,19 @@ Vec2 Field::point() const {
   return {child(0).number(), child(1).number()};
 }
 
+Vec3 Field::place(bool spatial) const {
+  const std::size_t size = is_list() ? node_->children.size() : 0;
+  if (size == (spatial ? 2 : 3)) {
+    fail(
+        spatial
+            ? "it has two numbers, but workspace.bounds has three; add a height, as in [1.5, 2, 0]"
+            : "it has three numbers, but the workspace is planar; drop the last, or give workspace.bounds a third too");
+  }
+  if (!spatial) return lift(point(), 0);
+  if (size != 3) expected("three numbers, as in [1.5, 2, 0]");
+  return {child(0).number(), child(1).number(), child(2).number()};
+}
+
 Index Names::add(const std::string& name, const Field& place) {
   if (name.empty()) place.fail(fmt::format("a {} has an empty name; give it one", kind_));
   if (!index_.emplace(name, count_of(names_)).second)

@@ -8,7 +8,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "geometry/vec.hpp"
+#include "geometry/space.hpp"
 #include "io/document.hpp"
 
 namespace semplan {
@@ -55,6 +55,8 @@ class Field {
   [[nodiscard]] double probability() const;
   [[nodiscard]] std::uint64_t whole(std::uint64_t least, std::uint64_t most) const;
   [[nodiscard]] Vec2 point() const;
+  /// With as many numbers as the mission has dimensions.
+  [[nodiscard]] Vec3 place(bool spatial) const;
 
  private:
   [[nodiscard]] Field child(std::size_t index) const;

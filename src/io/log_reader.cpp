@@ -20,6 +20,11 @@ class LogReader {
     if (!range_ && !(landmark_x_ && landmark_y_))
       csv_.fail("there are no readings; add the column range, or landmark_x and landmark_y");
     if (bearing_ && !yaw_) csv_.fail("a bearing counts from the robot's heading; add the column yaw");
+    if (problem.spatial() && !z_) csv_.fail("the mission has three dimensions; add the column z");
+    if (problem.spatial() && landmark_x_ && !landmark_z_)
+      csv_.fail("the mission has three dimensions; add the column landmark_z");
+    if (problem.spatial() && bearing_ && !elevation_)
+      csv_.fail("the mission has three dimensions; add the column elevation");
     csv_.warn_of_unclaimed(warnings);
   }
 
@@ -37,6 +42,8 @@ class LogReader {
  private:
   [[nodiscard]] bool has(Column column) const { return !csv_.text(column).empty(); }
 
+  Column in_space(const std::string& title) { return problem_.spatial() ? csv_.claim(title) : Column{}; }
+
   /// Runs a check that knows nothing of the file, and adds the line to its complaint.
   template <class Check>
   auto on_this_line(const Check& check) const {
@@ -51,10 +58,13 @@ class LogReader {
     Detection detection;
     detection.robot = csv_.text(robot_);
     const Index robot = on_this_line([&] { return find_robot(problem_, detection.robot); });
-    const std::array pose{csv_.number(*x_), csv_.number(*y_), has(yaw_) || has(bearing_) ? csv_.number(*yaw_) : 0};
+    const std::array pose{csv_.number(*x_), csv_.number(*y_), z_ ? csv_.number(*z_) : 0,
+                          has(yaw_) || has(bearing_) ? csv_.number(*yaw_) : 0};
     const bool ranged = has(range_) || !(landmark_x_ && landmark_y_);
     detection.reading = {csv_.number(ranged ? *range_ : *landmark_x_)};
     if (!ranged || has(bearing_)) detection.reading.push_back(csv_.number(ranged ? *bearing_ : *landmark_y_));
+    if (problem_.spatial() && detection.reading.size() > 1)
+      detection.reading.push_back(csv_.number(ranged ? *elevation_ : *landmark_z_));
     if (ranged && has(bearing_) && std::abs(detection.reading[1]) > 2 * kPi + 1e-3)
       csv_.fail(*bearing_, "it is more than a full turn; write radians, not degrees");
     detection.sensor = find_sensor(
@@ -65,8 +75,8 @@ class LogReader {
       if (has(scores_[kind])) detection.scores[problem_.classes[kind]] = csv_.number(*scores_[kind]);
     }
     return on_this_line([&] {
-      expect_numbers(pose, 3, "the pose");
-      return to_sighting(problem_, detection, robot, {{pose[0], pose[1]}, pose[2]});
+      expect_numbers(pose, 4, "the pose");
+      return to_sighting(problem_, detection, robot, to_pose(pose));
     });
   }
 
@@ -87,6 +97,9 @@ class LogReader {
   Column robot_ = csv_.claim("robot");
   Column x_ = csv_.claim("x");
   Column y_ = csv_.claim("y");
+  Column z_ = in_space("z");
+  Column elevation_ = in_space("elevation");
+  Column landmark_z_ = in_space("landmark_z");
   Column yaw_ = csv_.claim("yaw");
   Column sensor_ = csv_.claim("sensor");
   Column landmark_ = csv_.claim("landmark");

@@ -8,7 +8,7 @@ namespace {
 
 constexpr std::string_view kNoFile = "<mission>";
 
-Mission read_mission(const Document& document, const std::filesystem::path& folder) {
+Mission read_mission(const Document& document, const std::filesystem::path& folder, const Extensions& extensions) {
   const Field root(document);
   if (!root.is_table()) root.fail("this is not a mission; write keys such as time_step, workspace, robots and task");
   check_format(root);
@@ -16,6 +16,8 @@ Mission read_mission(const Document& document, const std::filesystem::path& fold
                    "robot_types", "robots", "predicates", "task", "always", "separation", "cost", "truth",
                    "classifier"});
   MissionDraft draft;
+  draft.extensions = extensions;
+  draft.problem.step_cost = extensions.step_cost;
   draft.problem.title = document.name() == kNoFile ? "mission" : std::filesystem::path(document.name()).stem().string();
   draft.problem.time_step = root.at("time_step").positive();
   if (const auto cost = root.find("cost")) {
@@ -33,25 +35,30 @@ Mission read_mission(const Document& document, const std::filesystem::path& fold
 }
 
 /// Text that was pasted from a page may have no-break spaces for spaces. They are kept if the mission reads so.
-Mission read_mission(std::string bytes, std::string_view name, const std::filesystem::path& folder) {
+Mission read_mission(std::string bytes, std::string_view name, const std::filesystem::path& folder,
+                     const Extensions& extensions) {
   const std::string text = to_utf8(std::move(bytes), name);
   try {
-    return read_mission(Document(text, name), folder);
+    return read_mission(Document(text, name), folder, extensions);
   } catch (const InputError&) {
     std::string plain = with_plain_spaces(text);
     if (plain == text) throw;
-    return read_mission(Document(std::move(plain), name), folder);
+    return read_mission(Document(std::move(plain), name), folder, extensions);
   }
 }
 
 }  // namespace
 
-Mission Mission::load(const std::filesystem::path& file) {
-  return read_mission(read_file(file), file.string(), file.parent_path());
+Mission Mission::load(const std::filesystem::path& file) { return load(file, {}); }
+
+Mission Mission::parse(std::string_view text, const std::filesystem::path& folder) { return parse(text, folder, {}); }
+
+Mission Mission::load(const std::filesystem::path& file, const Extensions& extensions) {
+  return read_mission(read_file(file), file.string(), file.parent_path(), extensions);
 }
 
-Mission Mission::parse(std::string_view text, const std::filesystem::path& folder) {
-  return read_mission(std::string(text), kNoFile, folder);
+Mission Mission::parse(std::string_view text, const std::filesystem::path& folder, const Extensions& extensions) {
+  return read_mission(std::string(text), kNoFile, folder, extensions);
 }
 
 }  // namespace semplan

@@ -10,6 +10,7 @@ namespace semplan {
 /// A mission as far as it has been read. Each section may refer to the names of those before it.
 struct MissionDraft {
   Problem problem;
+  Extensions extensions;
   Names regions{"region"};
   Names classes{"class"};
   Names landmarks{"landmark"};
@@ -26,6 +27,8 @@ Truth read_truth(const Field& root, const MissionDraft& draft);
 
 void warn_of_weak_logic(const Field& root, Problem& problem);
 
+/// Refuses a key that makes no sense in a planar mission.
+void expect_three_dimensions(const Field& field, const Problem& problem);
 Polygon read_polygon(const Field& field);
 void read_landmarks(const Field& table, MissionDraft& draft);
 /// Reads the contents of the file that `source`, a mission's landmarks_from, names.

@@ -37,7 +37,7 @@ std::size_t count_or_zero(const Field& parent, std::string_view key) {
 
 std::array<double, 2> read_corner(const Field& field) { return {field.point().x, field.point().y}; }
 
-Outline read_outline(const Field& field) {
+Outline read_corners(const Field& field) {
   Outline outline;
   for (const Field& corner : field.items()) outline.push_back(read_corner(corner));
   return outline;
@@ -80,9 +80,9 @@ std::shared_ptr<const Chronicle> read_chronicle(const Field& field, std::size_t 
                            read_all(item, "dropped", text_of),
                            {},
                            read_all(item, "frontiers", read_corner),
-                           read_all(item, "obstacles", read_outline),
+                           read_all(item, "obstacles", read_corners),
                            read_all(item, "explored", read_cell)};
-    if (item.find("paths")) entry.paths = read_all(item, "paths", read_outline);
+    if (item.find("paths")) entry.paths = read_all(item, "paths", read_corners);
     earliest = entry.step + 1;
     return entry;
   });
@@ -121,7 +121,7 @@ RunRecord read_run(const Field& root) {
   });
   if (const auto truth = root.find("truth")) {
     run.true_landmarks = read_all(*truth, "landmarks", read_true_landmark);
-    run.true_obstacles = read_all(*truth, "obstacles", read_outline);
+    run.true_obstacles = read_all(*truth, "obstacles", read_corners);
   }
   run.landmarks = read_all(root, "landmarks", read_final_belief);
   if (const auto history = root.find("history")) run.chronicle = read_chronicle(*history, run.horizon);

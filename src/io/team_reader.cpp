@@ -10,7 +10,6 @@ namespace {
 constexpr std::size_t kMostPrimitives = 1'000'000;
 constexpr double kDefaultMinRange = 0.001;
 constexpr double kLeastMinRange = 1e-6;  // A range has no direction at 0.
-constexpr double kMostTurnsInAStep = 100;
 
 /// A list of numbers, or {from, to, step}.
 std::vector<double> read_numbers(const Field& field, std::vector<std::string>& warnings) {
@@ -38,11 +37,21 @@ std::vector<double> read_numbers(const Field& field, std::vector<std::string>& w
   return values;
 }
 
-std::shared_ptr<const Dynamics> read_dynamics(const Field& field, Problem& problem) {
+std::shared_ptr<const Dynamics> read_level_dynamics(const Field& field, MissionDraft& draft) {
+  Problem& problem = draft.problem;
+  if (const auto custom = draft.extensions.dynamics.find(field.at("type").text());
+      custom != draft.extensions.dynamics.end()) {
+    field.allow_keys({"type", "climb_rates"});
+    try {
+      return tabulate(custom->second, problem.time_step);
+    } catch (const InputError& error) {
+      field.at("type").fail(error.what());
+    }
+  }
   const bool holonomic = field.at("type").choice({"diff_drive", "holonomic"}) == 1;
-  field.allow_keys({"type", "speeds", holonomic ? "directions" : "turn_rates_deg"});
+  field.allow_keys({"type", "speeds", "climb_rates", holonomic ? "directions" : "turn_rates_deg"});
   const std::vector<double> speeds = read_numbers(field.at("speeds"), problem.warnings);
-  if (any_of(speeds, [&](double speed) { return speed != 0 && std::abs(speed) * problem.time_step < 1e-6; })) {
+  if (any_of(speeds, [&](double speed) { return speed != 0 && std::abs(speed) * problem.time_step < kShortestStep; })) {
     field.at("speeds").fail("one of them moves less than a micrometre in a time step; make it 0 or larger");
   }
   const auto limit = [&](std::size_t ways) {
@@ -66,7 +75,24 @@ std::shared_ptr<const Dynamics> read_dynamics(const Field& field, Problem& probl
   return std::make_shared<DiffDrive>(speeds, turn_rates, problem.time_step);
 }
 
-void read_view(const Field& field, Sensor& sensor) {
+std::shared_ptr<const Dynamics> read_dynamics(const Field& field, MissionDraft& draft) {
+  std::shared_ptr<const Dynamics> level = read_level_dynamics(field, draft);
+  const std::optional<Field> climb = field.find("climb_rates");
+  if (!climb) return level;
+  expect_three_dimensions(*climb, draft.problem);
+  std::vector<double> rates = read_numbers(*climb, draft.problem.warnings);
+  if (!contains(rates, 0.0)) climb->fail("the robot could not fly level; add the rate 0");
+  if (any_of(rates, [&](double rate) { return rate != 0 && std::abs(rate) * draft.problem.time_step < kShortestStep; }))
+    climb->fail("one of them moves less than a micrometre in a time step; make it 0 or larger");
+  if (rates.size() * level->controls().size() > kMostPrimitives)
+    field.fail("this makes more than a million controls; use fewer");
+  if (level->width() == Control{}.size())
+    climb->fail("a control holds three numbers at most, climb rate included; use fewer");
+  std::stable_partition(rates.begin(), rates.end(), [](double rate) { return rate == 0; });
+  return std::make_shared<Flying>(std::move(level), std::move(rates), draft.problem.time_step);
+}
+
+void read_view(const Field& field, const Problem& problem, Sensor& sensor) {
   const Field extent = field.one_of({"range", "footprint"});
   const std::optional<Field> fov = field.find("fov_deg");
   if (extent.key() == "footprint") {
@@ -80,6 +106,13 @@ void read_view(const Field& field, Sensor& sensor) {
     if (fov && fov->positive() > 360) fov->fail("a field of view is at most 360 degrees; lower it");
     if (fov && fov->positive() < 360) sensor.half_fov = radians(fov->positive()) / 2;
   }
+  if (const auto down = field.find("down_fov_deg")) {
+    expect_three_dimensions(*down, problem);
+    if (fov || sensor.half_footprint)
+      down->fail("it cannot go with 'fov_deg' or 'footprint'; keep it with 'range' alone");
+    if (down->positive() >= 180) down->fail("a downward view is narrower than 180 degrees; lower it");
+    sensor.down_slope = std::tan(radians(down->positive()) / 2);
+  }
   const bool ranging = sensor.kind != Sensor::Kind::Position;
   sensor.min_range = ranging ? kDefaultMinRange : 0;
   if (const auto least = field.find("min_range")) {
@@ -89,13 +122,23 @@ void read_view(const Field& field, Sensor& sensor) {
   if (const auto sight = field.find("line_of_sight")) sensor.line_of_sight = sight->boolean();
 }
 
-Sensor read_sensor(const Field& field) {
-  field.allow_keys({"type", "range", "min_range", "fov_deg", "footprint", "line_of_sight", "sigma", "sigma_per_meter",
-                    "bearing_sigma_deg", "bias_sigma", "detection_probability", "identifies"});
+Sensor read_sensor(const Field& field, const MissionDraft& draft) {
+  field.allow_keys({"type", "range", "min_range", "fov_deg", "down_fov_deg", "footprint", "line_of_sight", "sigma",
+                    "sigma_per_meter", "bearing_sigma_deg", "bias_sigma", "detection_probability", "identifies"});
   Sensor sensor;
-  sensor.kind = static_cast<Sensor::Kind>(field.at("type").choice({"position", "range", "range_bearing"}));
-  read_view(field, sensor);
-  sensor.sigma = field.at("sigma").non_negative();
+  sensor.spatial = draft.problem.spatial();
+  if (const auto custom = draft.extensions.sensors.find(field.at("type").text());
+      custom != draft.extensions.sensors.end() && custom->second) {
+    sensor.custom = std::make_shared<const CustomSensor>(custom->second);
+    for (const char* key : {"sigma", "sigma_per_meter"}) {
+      if (const auto noise = field.find(key)) noise->fail("a custom sensor gives its own noise; remove this");
+    }
+  } else {
+    sensor.kind = static_cast<Sensor::Kind>(field.at("type").choice({"position", "range", "range_bearing"}));
+  }
+  read_view(field, draft.problem, sensor);
+  // For a custom sensor this is only the poorest reading that it is likely to give.
+  sensor.sigma = sensor.custom ? sensor.range : field.at("sigma").non_negative();
   if (const auto slope = field.find("sigma_per_meter")) sensor.sigma_per_meter = slope->non_negative();
   if (sensor.sigma + sensor.sigma_per_meter * sensor.min_range < 1e-9) {
     field.at("sigma").fail("a measurement with no noise carries infinite information; use at least 1e-9");
@@ -119,10 +162,10 @@ Sensor read_sensor(const Field& field) {
 void read_type(const Field& entry, MissionDraft& draft) {
   entry.allow_keys({"radius", "dynamics", "sensors"});
   draft.types.add(entry.key(), entry);
-  RobotType type{entry.key(), 0, read_dynamics(entry.at("dynamics"), draft.problem), {}};
+  RobotType type{entry.key(), 0, read_dynamics(entry.at("dynamics"), draft), {}};
   if (const auto radius = entry.find("radius")) type.radius = radius->non_negative();
   if (const auto sensors = entry.find("sensors")) {
-    for (const Field& item : sensors->items()) type.sensors.push_back(read_sensor(item));
+    for (const Field& item : sensors->items()) type.sensors.push_back(read_sensor(item, draft));
   }
   draft.problem.types.push_back(std::move(type));
 }
@@ -130,11 +173,16 @@ void read_type(const Field& entry, MissionDraft& draft) {
 void read_robot(const Field& entry, MissionDraft& draft) {
   entry.allow_keys({"type", "start", "heading_deg"});
   draft.robots.add(entry.key(), entry);
-  Robot robot{entry.key(), draft.types.find(entry.at("type")), {entry.at("start").point(), 0}};
-  if (const auto heading = entry.find("heading_deg")) robot.start.yaw = wrap_angle(radians(heading->number()));
   const Workspace& workspace = draft.problem.workspace;
+  const Field start = entry.at("start");
+  const bool on_floor = start.is_list() && start.items().size() == 2;
+  const Vec3 at = on_floor ? lift(start.point(), workspace.heights().low) : start.place(workspace.spatial());
+  if (!workspace.heights().holds(at.z))
+    start.fail("the robot starts above the ceiling or below the floor; change its height");
+  Robot robot{entry.key(), draft.types.find(entry.at("type")), {at.xy(), 0, at.z}};
+  if (const auto heading = entry.find("heading_deg")) robot.start.yaw = wrap_angle(radians(heading->number()));
   const double radius = draft.problem.types[robot.type].radius;
-  if (!workspace.fits(robot.start.at, radius)) {
+  if (!workspace.fits(at, radius)) {
     const std::string_view solid =
         workspace.occupancy().columns > 0 ? "in an obstacle or an unknown cell" : "in an obstacle";
     entry.at("start").fail(

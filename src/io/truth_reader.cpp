@@ -10,14 +10,16 @@ Truth read_truth(const Field& root, const MissionDraft& draft) {
   Truth truth;
   const std::optional<Field> section = root.find("truth");
   if (!section) return truth;
-  section->allow_keys({"landmarks", "obstacles"});
+  section->allow_keys({"landmarks", "obstacles", "noise"});
+  if (const auto noise = section->find("noise"))
+    truth.noise = static_cast<Truth::Noise>(noise->choice({"gaussian", "heavy_tailed", "two_peaked"}));
   if (const auto landmarks = section->find("landmarks")) {
     truth.landmarks.emplace();
     for (const Field& entry : landmarks->entries()) {
       entry.allow_keys({"position", "class", "radius"});
       Truth::Object& object = truth.landmarks->emplace_back();
       object.name = entry.key();
-      object.position = entry.at("position").point();
+      object.position = entry.at("position").place(problem.spatial());
       if (const auto kind = entry.find("class")) object.kind = draft.classes.find(*kind);
       if (const auto prior = draft.landmarks.lookup(entry.key())) object.radius = problem.landmarks[*prior].radius;
       if (const auto radius = entry.find("radius")) object.radius = radius->non_negative();
@@ -25,6 +27,8 @@ Truth read_truth(const Field& root, const MissionDraft& draft) {
   }
   const std::optional<Field> obstacles = section->find("obstacles");
   for (const Field& item : obstacles ? obstacles->items() : std::vector<Field>{}) {
+    if (item.is_table())
+      item.fail("a wall that the map lacks reaches from the floor to the ceiling; write its polygon alone");
     const Workspace alone(problem.workspace.bounds(), {truth.obstacles.emplace_back(read_polygon(item))});
     for (const Robot& robot : problem.robots) {
       if (alone.fits(robot.start.at, problem.types[robot.type].radius)) continue;

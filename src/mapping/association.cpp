@@ -22,22 +22,27 @@ double class_odds(const Sighting& sighting, const Hypothesis& hypothesis) {
 }
 
 double chance_in_range(const Gaussian& place, const View& view) {
-  const Vec2 offset = place.mean - view.pose.at;
+  const Vec3 offset = place.mean - view.pose.point();
   const double sigma = std::sqrt(place.covariance.along(unit(offset))) + kRangeTolerance * view.sensor->range;
-  return std::max(std::erfc((norm(offset) - view.sensor->range) / (sigma * std::numbers::sqrt2)) / 2, kLeastFactor);
+  return std::max(std::erfc((norm(view.sensor->half_footprint ? lift(offset.xy(), 0) : offset) - view.sensor->range) /
+                            (sigma * std::numbers::sqrt2)) /
+                      2,
+                  kLeastFactor);
 }
 
 }  // namespace
 
 Association associate(std::span<const Sighting* const> sightings, const std::vector<Hypothesis>& hypotheses,
-                      const std::vector<bool>& taken, const View& view, double workspace_area) {
+                      const std::vector<bool>& taken, const View& view, double workspace_size) {
   // A new object would have to be in view, which counts if the noise is wider than the view.
-  const Gaussian in_view{view.pose.at, Symmetric::isotropic(square(view.sensor->range))};
+  const Gaussian in_view{view.pose.point(), Symmetric::isotropic(square(view.sensor->range), view.sensor->spatial)};
+  const double view_size =
+      2 * kPi * in_view.covariance.xx * (view.sensor->spatial ? std::sqrt(2 * kPi) * view.sensor->range : 1);
   std::vector<double> new_densities;
   for (const Sighting* sighting : sightings) {
     const Fit spread = fit(in_view, sighting->reading);
     const double peak = spread.surprise < kGate ? spread.density * std::exp(spread.surprise / 2) : kInfinity;
-    new_densities.push_back(kNewObjects / workspace_area * std::min(2 * kPi * in_view.covariance.xx * peak, 1.0));
+    new_densities.push_back(kNewObjects / workspace_size * std::min(view_size * peak, 1.0));
   }
   std::vector<std::tuple<bool, double, Index, Index>> pairs;
   for (Index owner = 0; owner < hypotheses.size(); ++owner) {

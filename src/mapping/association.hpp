@@ -18,6 +18,6 @@ struct Association {
 /// Shares out sightings with no identity, all from one view, in which an object shows at most once. The likeliest
 /// pairs are made first, by place and class, and confirmed hypotheses choose before the others.
 Association associate(std::span<const Sighting* const> sightings, const std::vector<Hypothesis>& hypotheses,
-                      const std::vector<bool>& taken, const View& view, double workspace_area);
+                      const std::vector<bool>& taken, const View& view, double workspace_size);
 
 }  // namespace semplan

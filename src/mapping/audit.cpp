@@ -8,9 +8,10 @@ namespace {
 constexpr std::size_t kParts = 4;
 constexpr std::uint64_t kFewestSightings = 5;
 constexpr std::size_t kFewestComparisons = 8;
-constexpr double kHonestMedian =
-    1.386 * (kParts - 1) / kParts;  // Of chi-squared, against a mean that has the part in it.
-constexpr double kAlarm = 5;        // Times that.
+constexpr std::array kHonestMedians{
+    1.386 * (kParts - 1) / kParts,
+    2.366 * (kParts - 1) / kParts};  // Of chi-squared in 2 and 3 dimensions, against a mean that has the part in it.
+constexpr double kAlarm = 5;         // Times that.
 
 /// Each is the gap between a part's estimate and the whole log's, with the covariance that the part claims.
 std::vector<Gaussian> compare_parts(Problem problem, const Log& log, const std::vector<Landmark>& landmarks) {
@@ -38,18 +39,18 @@ std::vector<Gaussian> compare_parts(Problem problem, const Log& log, const std::
 
 double unexplained_error(const Problem& problem, const Log& log, const std::vector<Landmark>& landmarks) {
   const std::vector<Gaussian> gaps = compare_parts(problem, log, landmarks);
+  const double honest = kHonestMedians.at(problem.dimensions() - 2);
   // The median, so that one landmark that has moved does not blur all the others.
   const auto median_surprise = [&](double sigma) {
     std::vector<double> surprises;
     surprises.reserve(gaps.size());
-    for (const Gaussian& gap : gaps)
-      surprises.push_back((gap.covariance + Symmetric::isotropic(square(sigma))).inverse().along(gap.mean));
+    for (const Gaussian& gap : gaps) surprises.push_back(gap.covariance.plus(square(sigma)).inverse().along(gap.mean));
     std::sort(surprises.begin(), surprises.end());
     return surprises[surprises.size() / 2];
   };
-  if (gaps.size() < kFewestComparisons || median_surprise(0) < kAlarm * kHonestMedian) return 0;
+  if (gaps.size() < kFewestComparisons || median_surprise(0) < kAlarm * honest) return 0;
   double sigma = 1e-6;
-  while (median_surprise(sigma) > kHonestMedian) sigma *= 1.05;
+  while (median_surprise(sigma) > honest) sigma *= 1.05;
   return sigma;
 }
 

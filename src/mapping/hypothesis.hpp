@@ -40,7 +40,7 @@ struct Hypothesis {
 
   /// Leaves out the misses.
   [[nodiscard]] Gaussian place() const { return {estimate.now.mean, estimate.now.covariance + floor}; }
-  [[nodiscard]] Vec2 where_to_look() const {
+  [[nodiscard]] Vec3 where_to_look() const {
     return whereabouts.belief() ? whereabouts.specks[whereabouts.lead].at : estimate.now.mean;
   }
 };

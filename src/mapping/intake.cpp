@@ -19,36 +19,62 @@ Index find_class(const Problem& problem, const std::string& name) {
 
 Symmetric to_covariance(std::span<const double> rows, std::size_t size) {
   expect_numbers(rows, size * size, "the covariance");
-  const Symmetric matrix =
-      size == 1 ? Symmetric::isotropic(rows[0]) : Symmetric{rows[0], (rows[1] + rows[2]) / 2, rows[3]};
-  if (size > 1 && !nearly_symmetric(rows[0], rows[1], rows[2], rows[3]))
-    throw InputError("the covariance is not symmetric; mirror it about its diagonal");
-  if (!matrix.positive_definite() || std::min(matrix.xx, matrix.yy) < kLeastVariance) {
-    throw InputError(
-        "the covariance is not positive definite; its variances must be above 0, and their product above xy squared");
-  }
+  const Symmetric matrix = Symmetric::from_rows(size == 1 ? std::array{rows[0], 0.0, 0.0, rows[0]} : rows);
+  if (std::min({matrix.xx, matrix.yy, size == 3 ? matrix.zz : 1}) < kLeastVariance)
+    throw InputError("the covariance is not positive definite; its variances must be above 0");
   return matrix;
 }
 
+/// A range with both its angles is a position, whose noise is stretched across the line of sight.
+Reading to_position(const Sensor& sensor, const Detection& detection, const Pose& pose) {
+  const double range = detection.reading[0];
+  const double arm = std::max(std::abs(range), sensor.min_range);
+  const auto [ahead, left, up] = sight_frame(pose.yaw + detection.reading[1], detection.reading[2]);
+  // Its noise along those three.
+  Symmetric noise = Symmetric::isotropic(square(arm * sensor.bearing_sigma), true);
+  noise.xx = square(sensor.sigma + sensor.sigma_per_meter * arm);
+  if (!detection.covariance.empty()) {
+    const Symmetric own = to_covariance(detection.covariance, 3);
+    const double level = arm * std::max(std::abs(std::cos(detection.reading[2])), std::sqrt(own.zz));
+    noise = {own.xx, level * own.xy, square(level) * own.yy, arm * own.xz, level * arm * own.yz, square(arm) * own.zz};
+  }
+  Symmetric covariance;
+  for (const Vec3 axis : Gaussian{{}, noise}.axes())
+    covariance += Symmetric::outer(axis.x * ahead + axis.y * left + axis.z * up);
+  return {Sensor::Kind::Position, pose.point(), pose.point() + range * ahead, 0, 0, 0, covariance, 1, true};
+}
+
 Reading to_reading(const Sensor& sensor, const Detection& detection, const Pose& pose) {
-  const std::size_t size = sensor.kind == Sensor::Kind::Range ? 1 : 2;
+  const std::size_t size = sensor.kind == Sensor::Kind::Range ? 1 : (sensor.spatial ? 3 : 2);
   expect_numbers(detection.reading, size, "the reading");
-  Reading reading{
-      sensor.kind, pose.at, {detection.reading[0], 0}, sensor.sigma, sensor.sigma_per_meter, sensor.bearing_sigma,
-      {},          1};
-  if (sensor.kind == Sensor::Kind::Position) reading.value.y = detection.reading[1];
+  if (sensor.kind == Sensor::Kind::RangeBearing && sensor.spatial) return to_position(sensor, detection, pose);
+  Reading reading{sensor.kind,
+                  pose.point(),
+                  {detection.reading[0], 0, 0},
+                  sensor.sigma,
+                  sensor.sigma_per_meter,
+                  sensor.bearing_sigma,
+                  {},
+                  1,
+                  sensor.spatial};
+  if (sensor.kind == Sensor::Kind::Position) reading.value = to_point(detection.reading);
   if (sensor.kind == Sensor::Kind::RangeBearing) reading.value.y = wrap_angle(detection.reading[1] + pose.yaw);
-  if (detection.covariance.empty()) return reading;
-  const Symmetric own = to_covariance(detection.covariance, size);
+  std::optional<Symmetric> own;
+  if (!detection.covariance.empty()) {
+    own = to_covariance(detection.covariance, size);
+  } else if (sensor.custom) {
+    own = sensor.custom_noise(pose, reading.value);
+  }
+  if (!own) return reading;
   reading.sigma_per_meter = 0;
   if (sensor.kind == Sensor::Kind::Position) {
     reading.sigma = 0;
-    reading.covariance = own;
+    reading.covariance = *own;
   } else {
     // Range and bearing are fused one by one, so their correlation widens both instead.
-    const double widening = 1 + std::abs(own.xy) / std::sqrt(own.xx * own.yy);
-    reading.sigma = std::sqrt(widening * own.xx);
-    reading.bearing_sigma = std::sqrt(widening * own.yy);
+    const double widening = 1 + std::abs(own->xy) / std::sqrt(own->xx * own->yy);
+    reading.sigma = std::sqrt(widening * own->xx);
+    reading.bearing_sigma = std::sqrt(widening * own->yy);
   }
   return reading;
 }
@@ -110,13 +136,13 @@ Sighting to_sighting(const Problem& problem, const Detection& detection, Index r
 
 Landmark to_landmark(const Problem& problem, const LandmarkBelief& belief) {
   if (belief.name.empty()) throw InputError("it has no name; give it one");
-  expect_numbers(belief.mean, 2, "the mean");
+  expect_numbers(belief.mean, problem.dimensions(), "the mean");
   if (!(belief.radius >= 0 && belief.radius <= kLargestNumber))
     throw InputError(fmt::format("the radius is {}; give 0 or more", belief.radius));
   Landmark landmark;
   landmark.name = belief.name;
-  landmark.mean = {belief.mean[0], belief.mean[1]};
-  landmark.covariance = to_covariance(belief.covariance, 2);
+  landmark.mean = to_point(belief.mean);
+  landmark.covariance = to_covariance(belief.covariance, problem.dimensions());
   landmark.radius = belief.radius;
   for (const auto& [name, probability] : belief.classes) {
     if (!(probability >= 0 && probability <= 1 + kThresholdSlack))
@@ -132,12 +158,7 @@ Landmark to_landmark(const Problem& problem, const LandmarkBelief& belief) {
 std::vector<LandmarkBelief> to_beliefs(const Problem& problem, const std::vector<Landmark>& landmarks) {
   std::vector<LandmarkBelief> beliefs;
   for (const Landmark& landmark : landmarks) {
-    if (landmark.absent) continue;
-    const auto [xx, xy, yy] = landmark.covariance;
-    LandmarkBelief belief{landmark.name, {landmark.mean.x, landmark.mean.y}, {xx, xy, xy, yy}, {}, landmark.radius};
-    for (Index kind = 0; kind < problem.classes.size(); ++kind)
-      belief.classes[problem.classes[kind]] = std::min(landmark.class_probability(kind), 1.0);
-    beliefs.push_back(std::move(belief));
+    if (!landmark.absent) beliefs.push_back(problem.to_belief(landmark));
   }
   return beliefs;
 }

@@ -97,7 +97,9 @@ void Mapper::fuse_view(std::span<const Sighting* const> sightings) {
   std::vector<bool> taken(state.hypotheses.size());
   for (const Index owner : named) taken[owner] = true;
   const Vec2 size = problem_.workspace.bounds().size;
-  const Association association = associate(nameless, state.hypotheses, taken, view_of(*nameless[0]), size.x * size.y);
+  const Heights heights = problem_.workspace.heights();
+  const Association association = associate(nameless, state.hypotheses, taken, view_of(*nameless[0]),
+                                            size.x * size.y * (problem_.spatial() ? heights.high - heights.low : 1));
   for (const Index loser : association.runners_up) {
     Hypothesis& hypothesis = state.hypotheses[loser];
     hypothesis.distinct =
@@ -130,7 +132,7 @@ bool Mapper::contest(Hypothesis& hypothesis, const Sighting& sighting) {
     return true;
   }
   hypothesis.estimate = *std::exchange(hypothesis.rival, std::nullopt);
-  hypothesis.floor = Symmetric::isotropic(square(bias_));
+  hypothesis.floor = Symmetric::isotropic(square(bias_), problem_.spatial());
   hypothesis.sightings = std::exchange(hypothesis.rival_sightings, 0);
   hypothesis.standing = Standing::Confirmed;
   hypothesis.whereabouts = {};
@@ -138,7 +140,8 @@ bool Mapper::contest(Hypothesis& hypothesis, const Sighting& sighting) {
 }
 
 View Mapper::view_of(const Sighting& sighting) const {
-  return {&problem_.type_of(sighting.robot).sensors[sighting.sensor], {sighting.reading.from, sighting.yaw}};
+  return {&problem_.type_of(sighting.robot).sensors[sighting.sensor],
+          {sighting.reading.from.xy(), sighting.yaw, sighting.reading.from.z}};
 }
 
 Estimate Mapper::start_from(const Sighting& sighting) const {
@@ -166,7 +169,7 @@ Index Mapper::discover(const Sighting& sighting) {
   hypothesis.distinct = !hypothesis.nameless;
   hypothesis.standing = hypothesis.distinct ? Standing::Confirmed : Standing::Tentative;
   hypothesis.estimate = start_from(sighting);
-  hypothesis.floor = Symmetric::isotropic(square(bias_));
+  hypothesis.floor = Symmetric::isotropic(square(bias_), problem_.spatial());
   hypothesis.classes.assign(problem_.classes.size(),
                             1 / static_cast<double>(std::max<std::size_t>(problem_.classes.size(), 1)));
   weigh_classes(hypothesis.classes, sighting.evidence);
@@ -186,7 +189,7 @@ void Mapper::note_misses(Index index, std::span<const Pose> poses) {
     const std::vector<Sensor>& sensors = problem_.type_of(robot).sensors;
     for (Index which = 0; which < sensors.size(); ++which) {
       const Sensor& sensor = sensors[which];
-      if (norm2(place.mean - poses[robot].at) > square(sensor.range + spread) ||
+      if (norm2(place.mean.xy() - poses[robot].at) > square(sensor.range + spread) ||
           sighted_.contains({index, robot, which}))
         continue;
       if (whereabouts.specks.empty()) {

@@ -20,14 +20,16 @@ double most_left(const std::vector<Whereabouts::Speck>& specks) {
 }  // namespace
 
 Whereabouts Whereabouts::scatter(const Gaussian& belief, double range) {
-  const auto [major, minor] = belief.axes();
+  const std::array<Vec3, 3> axes = belief.axes();
   const double count =
-      std::round(std::clamp(kPi * square(2 * kDeviations * norm(major) / range), kFewestSpecks, kMostSpecks));
+      std::round(std::clamp(kPi * square(2 * kDeviations * norm(axes[0]) / range), kFewestSpecks, kMostSpecks));
   Whereabouts cloud;
   cloud.determinant = belief.covariance.determinant();
   for (int i = 0; i < count; ++i) {
     const Vec2 spoke = kDeviations * std::sqrt((i + 0.5) / count) * direction(i * kGoldenAngle);
-    cloud.specks.push_back({belief.mean + spoke.x * major + spoke.y * minor,
+    // Along a third axis they are spread as a logistic distribution, which is close to the normal one.
+    const double share = std::fmod((i + 0.5) * std::numbers::sqrt2, 1);
+    cloud.specks.push_back({belief.at(axes, lift(spoke, 0.55 * std::log(share / (1 - share)))),
                             std::exp(-norm2(spoke) / 2) * square(kDeviations) / (2 * count), 1});
   }
   return cloud;
@@ -35,9 +37,11 @@ Whereabouts Whereabouts::scatter(const Gaussian& belief, double range) {
 
 void Whereabouts::leave_out_hidden(const Workspace& workspace, double radius) {
   for (Speck& speck : specks) {
-    bool shows = !workspace.bounds().holds_disc(speck.at, 0) || workspace.fits(speck.at, 0);
+    bool shows = !workspace.bounds().holds_disc(speck.at.xy(), 0) || !workspace.heights().holds(speck.at.z) ||
+                 workspace.fits(speck.at, 0);
     for (int i = 0; i < 8 && radius > 0 && !shows; ++i)
-      shows = workspace.fits(speck.at + radius * direction(i * kPi / 4), 0);
+      shows = workspace.fits(speck.at + lift(radius * direction(i * kPi / 4), 0), 0) ||
+              (workspace.spatial() && workspace.fits(speck.at + Vec3(0, 0, radius), 0));
     if (!shows) speck.left = 0;
   }
 }
@@ -50,7 +54,8 @@ void Whereabouts::rule_out(const View& view, const Workspace& workspace, double 
   const double stale = kStaleLead * most_left(specks);
   if (specks[lead].left > stale) return;
   const auto promise = [&](const Speck& speck) {
-    return speck.left > stale ? speck.weight * speck.left / (distance(speck.at, view.pose.at) + view.sensor->range) : 0;
+    return speck.left > stale ? speck.weight * speck.left / (distance(speck.at, view.pose.point()) + view.sensor->range)
+                              : 0;
   };
   const auto best = std::max_element(specks.begin(), specks.end(),
                                      [&](const Speck& a, const Speck& b) { return promise(a) < promise(b); });
@@ -77,7 +82,8 @@ std::optional<Gaussian> Whereabouts::belief() const {
   Moments moments;
   for (const Speck& speck : specks) moments.add(speck.at, speck.weight * speck.left);
   Gaussian result = moments.gaussian();
-  result.covariance += Symmetric::isotropic(norm2(specks[0].at - specks[1].at) / 12);  // Each stands for a patch.
+  result.covariance += Symmetric::isotropic(norm2(specks[0].at - specks[1].at) / 12,
+                                            specks[0].at.z != specks[1].at.z);  // Each stands for a patch.
   return result;
 }
 

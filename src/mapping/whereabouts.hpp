@@ -17,7 +17,7 @@ struct View {
 /// cloud of points spread over the belief.
 struct Whereabouts {
   struct Speck {
-    Vec2 at;
+    Vec3 at;
     double weight = 0;  ///< They add up to 1.
     double left = 1;    ///< The chance that a landmark here would have been missed every time.
   };

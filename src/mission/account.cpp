@@ -124,6 +124,11 @@ void add_details(const History& history, const Predicate& predicate, Achievement
     for (const Index robot : inside->who.robots) {
       if (history.is_inside(*inside, robot, achievement.step)) add_robot(robot);
     }
+  } else if (const auto* relation = std::get_if<Relation>(&predicate.form)) {
+    for (const Index robot : relation->robots) add_robot(robot);
+    for (const Index landmark : relation->landmarks) add_once(achievement.landmarks, problem.landmarks[landmark].name);
+  } else if (const auto* classified = std::get_if<Classified>(&predicate.form)) {
+    add_once(achievement.landmarks, problem.landmarks[classified->landmark].name);
   } else if (const auto* localized = std::get_if<Localized>(&predicate.form)) {
     const std::string& landmark = problem.landmarks[localized->landmark].name;
     if (contains(achievement.landmarks, landmark)) return;

@@ -3,7 +3,7 @@
 #include <numeric>
 #include <utility>
 
-#include "belief/disc_probability.hpp"
+#include "mission/relation.hpp"
 #include "support/parallel.hpp"
 
 namespace semplan {
@@ -79,9 +79,9 @@ Index History::main_observer(Index landmark, std::size_t time) const {
 History::Nearness History::nearness(const Near& near, Index robot, std::size_t time) const {
   Nearness best;
   for (const auto& [landmark, weight] : problem_.candidates(near)) {
-    const Vec2 offset = problem_.landmarks[landmark].mean - paths_[robot][time].at;
+    const Vec3 offset = problem_.landmarks[landmark].mean - paths_[robot][time].point();
     const double probability =
-        weight * disc_probability(offset, covariance(landmark, time), near.radius_round(landmark));
+        weight * near.odds.within(offset, covariance(landmark, time), near.radius_round(landmark));
     if (probability >= best.probability) best = {probability, landmark};
   }
   return best;
@@ -89,7 +89,13 @@ History::Nearness History::nearness(const Near& near, Index robot, std::size_t t
 
 std::optional<double> History::measure(Index predicate, std::size_t time) const {
   const auto& form = problem_.predicates[predicate].form;
-  if (const auto* localized = std::get_if<Localized>(&form)) return covariance(localized->landmark, time).determinant();
+  if (const auto* localized = std::get_if<Localized>(&form))
+    return localized->measure(covariance(localized->landmark, time));
+  if (const auto* classified = std::get_if<Classified>(&form)) return measure_of(problem_, *classified);
+  if (const auto* relation = std::get_if<Relation>(&form)) {
+    const double value = std::clamp(margin(*relation, time), -kLargestNumber, kLargestNumber);
+    return relation->custom ? value : relation->within - value + kTouch;
+  }
   if (!std::holds_alternative<Near>(form)) return std::nullopt;
   Near near = std::get<Near>(form);
   near.probability = 0;  // Landmarks that could never meet the threshold count too.
@@ -102,7 +108,7 @@ std::optional<double> History::measure(Index predicate, std::size_t time) const 
 }
 
 bool History::is_inside(const Inside& inside, Index robot, std::size_t time) const {
-  return problem_.regions[inside.region].outline.covers(paths_[robot][time].at);
+  return problem_.regions[inside.region].covers(paths_[robot][time].point());
 }
 
 Truths History::truths(const Near& near) const {
@@ -111,8 +117,8 @@ Truths History::truths(const Near& near) const {
   for (const auto& [index, weight] : candidates) {
     const Landmark& landmark = problem_.landmarks[index];
     const double sigma = std::sqrt(landmark.covariance.trace());
-    discs.push_back({landmark.mean, landmark.mean,
-                     disc_reach(sigma, near.radius_round(index), near.threshold_at(index, weight, 0) / 2)});
+    discs.push_back({landmark.mean.xy(), landmark.mean.xy(),
+                     near.odds.reach(sigma, near.radius_round(index), near.threshold_at(index, weight, 0) / 2)});
   }
   const Buckets nearby(discs, discs.size());
   return for_team(near.who, length(), [&](Index robot, std::size_t time) {
@@ -121,8 +127,9 @@ Truths History::truths(const Near& near) const {
     nearby.for_each_at(at, [&](Index i) {
       if (holds || norm2(discs[i].a - at) > square(discs[i].radius)) return;
       const auto [landmark, weight] = candidates[i];
-      holds = disc_probability_reaches(discs[i].a - at, covariance(landmark, time), near.radius_round(landmark),
-                                       near.threshold_at(landmark, weight, kThresholdSlack));
+      holds =
+          near.odds.reaches(problem_.landmarks[landmark].mean - paths_[robot][time].point(), covariance(landmark, time),
+                            near.radius_round(landmark), near.threshold_at(landmark, weight, kThresholdSlack));
     });
     return holds;
   });
@@ -136,9 +143,26 @@ Truths History::truths(const Localized& localized) const {
   Truths truths(length());
   if (problem_.landmarks[localized.landmark].absent) return truths;
   for (std::size_t time = 0; time < length(); ++time) {
-    const double determinant = covariance(localized.landmark, time).determinant();
-    truths[time] = determinant <= localized.determinant * (1 + kThresholdSlack) ? 1 : 0;
+    truths[time] =
+        localized.measure(covariance(localized.landmark, time)) <= localized.limit * (1 + kThresholdSlack) ? 1 : 0;
   }
+  return truths;
+}
+
+Truths History::truths(const Classified& classified) const {
+  Truths truths(length(), is_classified(problem_, classified) ? 1 : 0);
+  return truths;
+}
+
+double History::margin(const Relation& relation, std::size_t time) const {
+  return margin_of(
+      problem_, relation, [&](Index robot) { return paths_[robot][time]; },
+      [&](Index landmark) { return covariance(landmark, time); });
+}
+
+Truths History::truths(const Relation& relation) const {
+  Truths truths(length());
+  for (std::size_t time = 0; time < length(); ++time) truths[time] = margin(relation, time) >= 0 ? 1 : 0;
   return truths;
 }
 

@@ -48,6 +48,9 @@ class History {
   [[nodiscard]] Truths truths(const Near& near) const;
   [[nodiscard]] Truths truths(const Inside& inside) const;
   [[nodiscard]] Truths truths(const Localized& localized) const;
+  [[nodiscard]] Truths truths(const Classified& classified) const;
+  [[nodiscard]] Truths truths(const Relation& relation) const;
+  [[nodiscard]] double margin(const Relation& relation, std::size_t time) const;
 
   const Problem& problem_;
   std::vector<std::vector<Pose>> paths_;

@@ -4,7 +4,10 @@
 #include <variant>
 #include <vector>
 
+#include <memory>
+#include "belief/odds.hpp"
 #include "logic/formula.hpp"
+#include "semplan/extensions.hpp"
 #include "support/containers.hpp"
 
 namespace semplan {
@@ -36,6 +39,7 @@ struct Near {
   double within = 0;
   double probability = 0;
   std::vector<Margin> margins;  ///< For each of the first landmarks. Only the executive sets any.
+  Odds odds{};
 
   [[nodiscard]] Margin margin(Index index) const { return index < margins.size() ? margins[index] : Margin{}; }
   [[nodiscard]] double radius_round(Index index) const { return within + margin(index).radius; }
@@ -47,7 +51,28 @@ struct Near {
 
 struct Localized {
   Index landmark = 0;
-  double determinant = 0;
+  double limit = 0;
+  bool widest = false;  ///< The limit is on the largest standard deviation, and not on the determinant.
+
+  [[nodiscard]] double measure(const Symmetric& covariance) const {
+    return widest ? covariance.widest() : covariance.determinant();
+  }
+};
+
+/// A landmark is of a class with at least this probability; or, with no class, its entropy is at most so many bits.
+struct Classified {
+  Index landmark = 0;
+  Index kind = kNone;
+  double threshold = 0;
+};
+
+/// A margin over some robots' poses and landmarks: the user's own, or by how much two robots are `within` a distance.
+struct Relation {
+  std::vector<Index> robots;
+  std::vector<Index> landmarks;
+  double within = 0;
+  std::string function;
+  std::shared_ptr<const CustomPredicate> custom;
 };
 
 struct Inside {
@@ -57,7 +82,7 @@ struct Inside {
 
 struct Predicate {
   std::string name;
-  std::variant<Near, Localized, Inside, Formula> form;
+  std::variant<Near, Localized, Inside, Classified, Relation, Formula> form;
 };
 
 }  // namespace semplan

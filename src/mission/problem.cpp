@@ -1,6 +1,8 @@
 #include "mission/problem.hpp"
 
+#include <fmt/core.h>
 #include <utility>
+#include "support/text.hpp"
 
 namespace semplan {
 
@@ -40,6 +42,21 @@ double Problem::bias() const {
   return largest;
 }
 
+double Problem::ask_toll(Index robot, const Pose& from, const Pose& to) const {
+  const double toll = step_cost(robots[robot].name, to_numbers(from, spatial()), to_numbers(to, spatial()));
+  if (toll >= 0 && toll < kInfinity) return toll;
+  throw InputError(fmt::format("the step cost of robot {} is {}; return a finite number of 0 or more",
+                               quote(robots[robot].name), toll));
+}
+
+LandmarkBelief Problem::to_belief(const Landmark& landmark) const {
+  LandmarkBelief belief{
+      landmark.name, to_numbers(landmark.mean, spatial()), landmark.covariance.rows(), {}, landmark.radius};
+  for (Index kind = 0; kind < classes.size(); ++kind)
+    belief.classes[classes[kind]] = std::min(landmark.class_probability(kind), 1.0);
+  return belief;
+}
+
 std::vector<std::pair<Index, double>> Problem::candidates(const Near& near) const {
   if (near.landmark != kNone && landmarks[near.landmark].absent) return {};
   if (near.landmark != kNone) return {{near.landmark, 1.0}};
@@ -56,7 +73,8 @@ Buckets Problem::index_in_sensing_range(const std::vector<Index>& listed) const 
   for (const RobotType& type : types) range = std::max(range, type.sensing_range());
   std::vector<Buckets::Capsule> discs;
   discs.reserve(listed.size());
-  for (const Index landmark : listed) discs.push_back({landmarks[landmark].mean, landmarks[landmark].mean, range});
+  for (const Index landmark : listed)
+    discs.push_back({landmarks[landmark].mean.xy(), landmarks[landmark].mean.xy(), range});
   return {discs, std::min<std::size_t>(8 * listed.size(), 4096)};
 }
 

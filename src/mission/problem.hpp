@@ -14,6 +14,9 @@ namespace semplan {
 struct Region {
   std::string name;
   Polygon outline;
+  Heights heights;
+
+  [[nodiscard]] bool covers(Vec3 p) const { return heights.holds(p.z) && outline.covers(p.xy()); }
 };
 
 struct Prices {
@@ -49,6 +52,7 @@ struct Problem {
   Formula always;
   std::optional<double> fixed_separation;
   Prices prices;
+  StepCost step_cost;
   Classifier classifier;
   std::vector<std::string> warnings;
   bool underway = false;  ///< Time 0 has been judged already, so `task` and `always` apply from time 1.
@@ -58,7 +62,8 @@ struct Problem {
   static const Truth& truth_of(const Mission& mission) { return *mission.truth_; }
   static Mission seal(Problem problem, Truth truth);
 
-  [[nodiscard]] std::size_t dimensions() const { return 2; }
+  [[nodiscard]] bool spatial() const { return workspace.spatial(); }
+  [[nodiscard]] std::size_t dimensions() const { return spatial() ? 3 : 2; }
   [[nodiscard]] const RobotType& type_of(Index robot) const { return types[robots[robot].type]; }
   [[nodiscard]] const Predicate& predicate(const std::string& name) const {
     return predicates[predicate_index.at(name)];
@@ -77,6 +82,14 @@ struct Problem {
   [[nodiscard]] double cost(double distance, std::size_t steps) const {
     return prices.per_meter * distance + step_price() * static_cast<double>(steps);
   }
+
+  /// What the user's step cost adds. Throws InputError if that is negative or not finite.
+  [[nodiscard]] double toll(Index robot, const Pose& from, const Pose& to) const {
+    return step_cost ? ask_toll(robot, from, to) : 0;
+  }
+  [[nodiscard]] double ask_toll(Index robot, const Pose& from, const Pose& to) const;
+
+  [[nodiscard]] LandmarkBelief to_belief(const Landmark& landmark) const;
 
   /// The landmarks that can make the predicate true, each with the probability that it is of the right class.
   [[nodiscard]] std::vector<std::pair<Index, double>> candidates(const Near& near) const;

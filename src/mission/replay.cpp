@@ -5,6 +5,7 @@
 #include <stdexcept>
 #include <unordered_map>
 
+#include <fmt/ranges.h>
 #include "mission/account.hpp"
 #include "mission/separation.hpp"
 #include "support/parallel.hpp"
@@ -40,8 +41,10 @@ std::vector<const Track*> match_tracks(const Problem& problem, const std::vector
                               quote(robot.name), track.controls.rows(), track.states.rows(), horizon, horizon,
                               horizon + 1));
     }
-    if (track.states.columns != 3 || (horizon > 0 && track.controls.columns != 2)) {
-      throw Fault("robot " + quote(robot.name) + " needs 3 numbers in each state and 2 in each control");
+    const std::size_t width = problem.types[robot.type].dynamics->width();
+    if (track.states.columns != problem.dimensions() + 1 || (horizon > 0 && track.controls.columns != width)) {
+      throw Fault(fmt::format("robot {} needs {} numbers in each state and {} in each control", quote(robot.name),
+                              problem.dimensions() + 1, width));
     }
   }
   for (const Track& track : given) {
@@ -58,46 +61,61 @@ std::vector<std::vector<Control>> sorted_controls(const Problem& problem) {
 
 bool is_among(const std::vector<Control>& sorted, Control control) {
   const auto from = [&](auto first, Control bound) { return std::lower_bound(first, sorted.end(), bound); };
-  auto group = from(sorted.begin(), {control[0] - kControlTolerance, -kInfinity});
+  auto group = from(sorted.begin(), {control[0] - kControlTolerance, -kInfinity, 0});
   for (; group != sorted.end() && (*group)[0] <= control[0] + kControlTolerance;
-       group = from(group, {(*group)[0], kInfinity})) {
-    const auto match = from(group, {(*group)[0], control[1] - kControlTolerance});
-    if (match != sorted.end() && (*match)[0] == (*group)[0] && (*match)[1] <= control[1] + kControlTolerance)
-      return true;
+       group = from(group, {(*group)[0], kInfinity, 0})) {
+    for (auto match = from(group, {(*group)[0], control[1] - kControlTolerance, -kInfinity});
+         match != sorted.end() && (*match)[0] == (*group)[0] && (*match)[1] <= control[1] + kControlTolerance;
+         ++match) {
+      if (std::abs((*match)[2] - control[2]) <= kControlTolerance) return true;
+    }
   }
   return false;
 }
 
-/// Returns the poses that the controls lead to, and adds up the distance.
+std::span<const double> row_of(const Table& table, std::size_t row) {
+  return std::span(table.values).subspan(row * table.columns, table.columns);
+}
+
+/// What one robot's steps add up to.
+struct Tally {
+  double distance = 0;
+  double tolls = 0;
+};
+
+/// Returns the poses that the controls lead to.
 std::vector<Pose> drive(const Problem& problem, Index robot, const Track& track, const std::vector<Control>& allowed,
-                        bool among_obstacles, double& driven) {
+                        bool among_obstacles, Tally& tally) {
   const RobotType& type = problem.type_of(robot);
   std::vector<Pose> path{problem.robots[robot].start};
   path.reserve(track.states.rows());
   for (std::size_t t = 0;; ++t) {
     const Pose pose = path.back();
-    const Pose claimed{{track.states.at(t, 0), track.states.at(t, 1)}, track.states.at(t, 2)};
-    const bool agrees = distance(pose.at, claimed.at) < kStateTolerance &&  //
+    const Pose claimed = to_pose(row_of(track.states, t));
+    const bool agrees = distance(pose.point(), claimed.point()) < kStateTolerance &&  //
                         std::abs(wrap_angle(pose.yaw - claimed.yaw)) < kStateTolerance;
     if (!agrees) {
-      throw Fault(fmt::format("robot {}, time {}: it is at [{:.6f}, {:.6f}, {:.6f}], not [{:.6f}, {:.6f}, {:.6f}]",
-                              quote(track.robot), t, pose.at.x, pose.at.y, pose.yaw, claimed.at.x, claimed.at.y,
-                              claimed.yaw));
+      throw Fault(fmt::format("robot {}, time {}: it is at [{:.6f}], not [{:.6f}]", quote(track.robot), t,
+                              fmt::join(to_numbers(pose, problem.spatial()), ", "),
+                              fmt::join(row_of(track.states, t), ", ")));
     }
     if (t == track.controls.rows()) return path;
     const auto fault = [&](const std::string& what) {
       return Fault(fmt::format("robot {}, step {}: {}", quote(track.robot), t, what));
     };
-    const Control control{track.controls.at(t, 0), track.controls.at(t, 1)};
-    if (!std::isfinite(control[0] + control[1]) || !is_among(allowed, control)) {
-      throw fault(fmt::format("[{}, {}] is not one of its controls", control[0], control[1]));
+    const std::span<const double> numbers = row_of(track.controls, t);
+    Control control{};
+    std::copy(numbers.begin(), numbers.end(), control.begin());
+    if (!std::isfinite(control[0] + control[1] + control[2]) || !is_among(allowed, control)) {
+      throw fault(fmt::format("[{}] is not one of its controls", fmt::join(numbers, ", ")));
     }
     const Motion motion = type.dynamics->move(pose, control);
-    if (among_obstacles && motion.path.length != 0 && !problem.workspace.clear(motion.path, type.radius)) {
+    if (among_obstacles && !problem.workspace.clear(motion.path, type.radius)) {
       throw fault(fmt::format("it hits an obstacle or leaves the bounds between [{:.3f}, {:.3f}] and [{:.3f}, {:.3f}]",
                               pose.at.x, pose.at.y, motion.end.at.x, motion.end.at.y));
     }
-    driven += std::abs(motion.path.length);
+    tally.distance += motion.path.travel();
+    tally.tolls += problem.toll(robot, pose, motion.end);
     path.push_back(motion.end);
   }
 }
@@ -145,12 +163,15 @@ void judge(const Problem& problem, const Plan& plan, const ReplaySettings& setti
 
   const unsigned threads = tracks.size() * plan.horizon < kStepsWorthThreads ? 1 : settings.threads;
   std::vector<std::vector<Pose>> paths(tracks.size());
-  std::vector<double> distances(tracks.size());
+  std::vector<Tally> tallies(tracks.size());
   parallel_for(tracks.size(), threads, [&](std::size_t i) {
-    paths[i] = drive(problem, static_cast<Index>(i), *tracks[i], allowed[problem.robots[i].type], true, distances[i]);
+    paths[i] = drive(problem, static_cast<Index>(i), *tracks[i], allowed[problem.robots[i].type], true, tallies[i]);
   });
-  for (const double driven : distances) verdict.distance += driven;
-  verdict.cost = problem.cost(verdict.distance, plan.horizon);
+  for (const Tally& tally : tallies) {
+    verdict.distance += tally.distance;
+    verdict.cost += tally.tolls;
+  }
+  verdict.cost += problem.cost(verdict.distance, plan.horizon);
   check_separation(problem, paths);
 
   History history(problem, std::move(paths), threads);
@@ -176,10 +197,10 @@ Verdict replay(const Problem& problem, const Plan& plan, const ReplaySettings& s
 std::vector<std::vector<Pose>> retrace(const Problem& problem, const std::vector<Track>& tracks, std::size_t horizon) {
   const std::vector<std::vector<Control>> allowed = sorted_controls(problem);
   std::vector<std::vector<Pose>> paths;
-  double driven = 0;
+  Tally tally;
   for (const Track* track : match_tracks(problem, tracks, horizon)) {
     const Index robot = count_of(paths);
-    paths.push_back(drive(problem, robot, *track, allowed[problem.robots[robot].type], false, driven));
+    paths.push_back(drive(problem, robot, *track, allowed[problem.robots[robot].type], false, tally));
   }
   return paths;
 }

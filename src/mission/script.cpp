@@ -2,6 +2,18 @@
 
 namespace semplan {
 
+Track begin_track(const Problem& problem, Index robot) {
+  const Robot& own = problem.robots[robot];
+  return {own.name,
+          {problem.dimensions() + 1, to_numbers(own.start, problem.spatial())},
+          {problem.type_of(robot).dynamics->width(), {}}};
+}
+
+void extend_track(const Problem& problem, Track& track, const Control& control, const Pose& pose) {
+  track.controls.values.insert(track.controls.values.end(), control.data(), control.data() + track.controls.columns);
+  append_numbers(track.states.values, pose, problem.spatial());
+}
+
 Plan to_plan(const Problem& problem, std::span<const std::vector<Index>> script) {
   Plan plan;
   plan.status = Status::solved;
@@ -9,20 +21,20 @@ Plan to_plan(const Problem& problem, std::span<const std::vector<Index>> script)
   for (Index robot = 0; robot < problem.robots.size(); ++robot) {
     const Dynamics& dynamics = *problem.type_of(robot).dynamics;
     Pose pose = problem.robots[robot].start;
-    Track track{problem.robots[robot].name, {3, {pose.at.x, pose.at.y, pose.yaw}}, {2, {}}};
-    track.states.values.reserve(3 * (plan.horizon + 1));
-    track.controls.values.reserve(2 * plan.horizon);
+    Track track = begin_track(problem, robot);
+    track.states.values.reserve(track.states.columns * (plan.horizon + 1));
+    track.controls.values.reserve(track.controls.columns * plan.horizon);
     for (const std::vector<Index>& primitives : script) {
       const Control& control = dynamics.controls()[primitives[robot]];
       const Motion motion = dynamics.move(pose, control);
+      plan.cost += problem.toll(robot, pose, motion.end);
       pose = motion.end;
-      plan.distance += std::abs(motion.path.length);
-      track.controls.values.insert(track.controls.values.end(), control.begin(), control.end());
-      track.states.values.insert(track.states.values.end(), {pose.at.x, pose.at.y, pose.yaw});
+      plan.distance += motion.path.travel();
+      extend_track(problem, track, control, pose);
     }
     plan.tracks.push_back(std::move(track));
   }
-  plan.cost = problem.cost(plan.distance, plan.horizon);
+  plan.cost += problem.cost(plan.distance, plan.horizon);
   return plan;
 }
 

@@ -17,7 +17,8 @@ std::optional<SeparationTest::Clash> SeparationTest::find_clash(std::span<const 
     for (auto second = first + 1; second != by_left_end_.end() && second->first < box.high.x; ++second) {
       const Index b = second->second;
       if (!box.overlaps(Box::around(before[b].at, after[b].at))) continue;
-      const double gap = std::sqrt(closest_approach2(before[a].at, after[a].at, before[b].at, after[b].at));
+      const double gap =
+          std::sqrt(closest_approach2(before[a].point(), after[a].point(), before[b].point(), after[b].point()));
       if (gap < problem_.separation(a, b) - kTouch) return Clash{std::min(a, b), std::max(a, b), gap};
     }
   }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "geometry/polygon.hpp"
+#include "geometry/space.hpp"
 
 namespace semplan {
 
@@ -12,13 +13,17 @@ namespace semplan {
 struct Truth {
   struct Object {
     std::string name;
-    Vec2 position;
+    Vec3 position;
     Index kind = kNone;  ///< If the file leaves it out, it is drawn from the prior.
     double radius = 0;
   };
 
   std::optional<std::vector<Object>> landmarks;  ///< If absent, all are drawn from the prior.
   std::vector<Polygon> obstacles;
+
+  /// The shape of every error. Each has the mean and the covariance that the mission states.
+  enum class Noise : std::uint8_t { Gaussian, HeavyTailed, TwoPeaked };
+  Noise noise = Noise::Gaussian;
 };
 
 }  // namespace semplan

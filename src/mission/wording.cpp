@@ -20,7 +20,9 @@ Wording in_words(const Problem& problem, const Near& near) {
       near.kind == kNone ? problem.landmarks[near.landmark].name : "some " + problem.classes[near.kind];
   return {fmt::format("{} within {:g} m of {}", subject(problem, near.who), near.within, object),
           near.who.robots,
-          "probability",
+          near.odds.kind == Odds::Kind::Gaussian
+              ? "probability"
+              : (near.odds.kind == Odds::Kind::Least ? "least probability" : "greatest probability"),
           near.probability,
           false,
           near.landmark};
@@ -29,10 +31,28 @@ Wording in_words(const Problem& problem, const Near& near) {
 Wording in_words(const Problem& problem, const Localized& localized) {
   return {problem.landmarks[localized.landmark].name + " is localised",
           {},
-          "determinant",
-          localized.determinant,
+          localized.widest ? "standard deviation" : "determinant",
+          localized.limit,
           true,
           localized.landmark};
+}
+
+Wording in_words(const Problem& problem, const Classified& classified) {
+  const bool entropy = classified.kind == kNone;
+  return {problem.landmarks[classified.landmark].name +
+              (entropy ? " is classified" : " is a " + problem.classes[classified.kind]),
+          {},
+          entropy ? "entropy in bits" : "probability",
+          classified.threshold,
+          entropy,
+          classified.landmark};
+}
+
+Wording in_words(const Problem& problem, const Relation& relation) {
+  if (relation.custom) return {"the custom predicate " + relation.function, relation.robots, "margin", 0, false};
+  return {fmt::format("{} within {:g} m of {}", problem.robots[relation.robots[0]].name, relation.within,
+                      problem.robots[relation.robots[1]].name),
+          relation.robots, "distance", relation.within, true};
 }
 
 Wording in_words(const Problem& problem, const Inside& inside) {

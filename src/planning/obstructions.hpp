@@ -4,6 +4,7 @@
 
 #include "geometry/barrier.hpp"
 #include "mission/problem.hpp"
+#include "planning/sections.hpp"
 
 namespace semplan {
 
@@ -14,7 +15,10 @@ class Obstructions {
  public:
   /// With `seams_closed`, gaps of no width count as walls. That proves nothing, as a point robot fits through them.
   Obstructions(const Problem& problem, bool seams_closed, Budget& budget)
-      : problem_(problem), least_radius_(seams_closed ? Barrier::kLeastRadius : 0), budget_(budget) {}
+      : problem_(problem),
+        least_radius_(seams_closed ? Barrier::kLeastRadius : 0),
+        budget_(budget),
+        sections_(problem) {}
 
   bool keeps_from(Index robot, const Site& site);
   /// For a robot that is kept from all these sites: how, and the mend.
@@ -24,13 +28,14 @@ class Obstructions {
   bool hides(Index landmark);
 
  private:
-  Barrier& barrier(double radius);
+  Barrier& barrier(const Workspace& workspace, double radius);
   bool keeps_out(Index robot, const Polygon& outline, double radius);
 
   const Problem& problem_;
   double least_radius_;
   Budget& budget_;
-  std::map<double, Barrier> barriers_;
+  Sections sections_;
+  std::map<std::pair<const Workspace*, double>, Barrier> barriers_;
   std::map<Index, bool> hidden_;
 };
 

@@ -8,11 +8,13 @@
 namespace semplan {
 
 bool may_overlap(const Site& a, const Site& b) {
+  if (!a.heights.overlaps(b.heights)) return false;
   if (a.region != nullptr && b.region != nullptr) return a.region->box().overlaps(b.region->box());
-  if (a.region == nullptr && b.region == nullptr) return distance(a.centre, b.centre) < a.reach + b.reach;
+  if (a.region == nullptr && b.region == nullptr) return distance(a.point(), b.point()) < a.reach + b.reach;
   const Site& region = a.region != nullptr ? a : b;
   const Site& disc = a.region != nullptr ? b : a;
-  return region.covers(disc.centre) || distance(region.region->nearest_on_edge(disc.centre), disc.centre) < disc.reach;
+  return region.region->covers(disc.centre) ||
+         distance(region.region->nearest_on_edge(disc.centre), disc.centre) < disc.reach;
 }
 
 Task::Task(const Problem& problem, bool frozen, Budget& budget, Obstructions* obstructions)
@@ -36,7 +38,11 @@ Task::Task(const Problem& problem, bool frozen, Budget& budget, Obstructions* ob
 
   if (!learns_) return;
   for (const Site& site : sites) tracked_.push_back(site.landmark);
-  for (const Atom& atom : atoms) tracked_.push_back(atom.landmark);
+  for (Index atom = 0; atom < atoms.size(); ++atom) {
+    tracked_.push_back(atoms[atom].landmark);
+    if (atoms[atom].is_relation())
+      tracked_.insert(tracked_.end(), relation(atom).landmarks.begin(), relation(atom).landmarks.end());
+  }
   sort_unique(tracked_);
   std::erase(tracked_, kNone);
   tracked_index_ = problem.index_in_sensing_range(tracked_);
@@ -56,8 +62,8 @@ Term Task::ground(const std::string& /*name*/, const Formula& formula) {
 }
 
 Term Task::ground(const std::string& name, const Near& near) {
-  const auto [entry, fresh] =
-      near_zones_.try_emplace({near.landmark, near.kind, near.within, near.probability, near.margins}, 0);
+  const auto [entry, fresh] = near_zones_.try_emplace(
+      {near.landmark, near.kind, near.within, near.probability, near.odds.kind, near.margins}, 0);
   if (fresh) entry->second = add_zone(name, near);
   const Zone& zone = zones[entry->second];
   if (zone.sites.empty() && !fresh) never_true.emplace(name, never_true[zone.predicate]);
@@ -75,14 +81,15 @@ Index Task::add_zone(const std::string& name, const Near& near) {
     const double threshold = near.threshold_at(index, weight, kThresholdSlack / 2);
     if (sharpest(index).trace() > 0) {
       // The mean is the best place to stand (Anderson's inequality).
-      const double at_mean = disc_probability({}, sharpest(index), within);
+      const double at_mean = near.odds.within({}, sharpest(index), within);
       best = std::max(best, {weight * at_mean, index});
       if (at_mean < threshold - 1e-6) continue;
     }
-    const double reach = disc_reach(landmark.covariance.widest(), within, threshold);
+    const double reach = near.odds.reach(landmark.covariance.widest(), within, threshold);
     zone.sites.push_back(count_of(sites));
-    sites.push_back({nullptr, index, landmark.mean, within, threshold, reach, landmark.floor});
-    discs.push_back({landmark.mean, landmark.mean, reach});
+    sites.push_back({nullptr, index, landmark.mean.xy(), within, threshold, reach, landmark.floor, landmark.mean.z,
+                     Heights{landmark.mean.z, landmark.mean.z}.grown(reach), near.odds});
+    discs.push_back({landmark.mean.xy(), landmark.mean.xy(), reach});
   }
   if (zone.sites.empty()) note_unmet(name, near, best);
   if (discs.size() > 1) zone.index = Buckets(discs, discs.size());
@@ -139,25 +146,57 @@ Term Task::ground(const std::string& name, const Inside& inside) {
     const Polygon& outline = problem.regions[inside.region].outline;
     const Vec2 centre = lerp(outline.box().low, outline.box().high, 0.5);
     zones.push_back({name, {count_of(sites)}, {}});
-    sites.push_back({&outline, kNone, centre, 0, 0, distance(centre, outline.box().low) + 2 * kTouch, {}});
+    sites.push_back({&outline,
+                     kNone,
+                     centre,
+                     0,
+                     0,
+                     distance(centre, outline.box().low) + 2 * kTouch,
+                     {},
+                     0,
+                     problem.regions[inside.region].heights});
   }
   return for_team(name, inside.who, entry->second);
 }
 
 Term Task::ground(const std::string& name, const Localized& localized) {
-  const double limit = localized.determinant * (1 + kThresholdSlack / 2);
+  const double limit = localized.limit * (1 + kThresholdSlack / 2);
   const Landmark& landmark = problem.landmarks[localized.landmark];
   if (landmark.absent) {
     never_true.emplace(name,
                        fmt::format("{} needs landmark {}, which was not found", quote(name), quote(landmark.name)));
     return Terms::kFalse;
   }
-  if (landmark.covariance.determinant() <= limit) return Terms::kTrue;
-  const double least = sharpest(localized.landmark).determinant();
-  if (least < limit) return atom_term({kNone, kNone, localized.landmark, 1 / limit});
-  never_true.emplace(name,
-                     fmt::format("{} asks for a determinant of {:g}, but it cannot go below {:.3g}, {}", quote(name),
-                                 localized.determinant, least, limit_of_sightings(localized.landmark)));
+  if (localized.measure(landmark.covariance) <= limit) return Terms::kTrue;
+  const double least = localized.measure(sharpest(localized.landmark));
+  if (least < limit)
+    return atom_term(
+        {kNone, kNone, localized.landmark, 1 / (localized.widest ? square(limit) : limit), localized.widest});
+  never_true.emplace(name, fmt::format("{} asks for a {} of {:g}, but it cannot go below {:.3g}, {}", quote(name),
+                                       localized.widest ? "standard deviation" : "determinant", localized.limit, least,
+                                       limit_of_sightings(localized.landmark)));
+  return Terms::kFalse;
+}
+
+Term Task::ground(const std::string& name, const Classified& classified) {
+  if (is_classified(problem, classified)) return Terms::kTrue;
+  never_true.emplace(
+      name, fmt::format("{} asks for {} {:g}, but landmark {} has {:.3g}{}", quote(name),
+                        classified.kind == kNone ? "an entropy in bits of" : "probability", classified.threshold,
+                        quote(problem.landmarks[classified.landmark].name), measure_of(problem, classified),
+                        problem.underway
+                            ? ""
+                            : ", and a plan cannot foresee labels; ask for less, or simulate, which goes and looks"));
+  return Terms::kFalse;
+}
+
+Term Task::ground(const std::string& name, const Relation& relation) {
+  const bool too_close =
+      !relation.custom && relation.within + 2 * kTouch < problem.separation(relation.robots[0], relation.robots[1]);
+  if (!too_close) return atom_term({kNone, kNone, kNone, 0, false, problem.predicate_index.at(name)});
+  never_true.emplace(
+      name, fmt::format("{} asks for robots within {:g} m, but they must keep {:g} m apart; ask for more", quote(name),
+                        relation.within, problem.separation(relation.robots[0], relation.robots[1])));
   return Terms::kFalse;
 }
 
@@ -187,9 +226,10 @@ Term Task::for_team(const std::string& name, const Who& who, Index zone) {
 }
 
 Term Task::atom_term(const Atom& atom) {
-  const auto [entry, fresh] =
-      atom_index_.try_emplace({atom.robot, atom.zone, atom.landmark, atom.information}, count_of(atoms));
+  const auto [entry, fresh] = atom_index_.try_emplace(
+      {atom.robot, atom.zone, atom.landmark, atom.information, atom.widest, atom.relation}, count_of(atoms));
   if (fresh) atoms.push_back(atom);
+  has_relations_ = has_relations_ || atom.is_relation();
   return terms.literal(entry->second);
 }
 

@@ -5,9 +5,9 @@
 #include <tuple>
 #include <vector>
 
-#include "belief/disc_probability.hpp"
 #include "logic/terms.hpp"
 #include "mission/problem.hpp"
+#include "mission/relation.hpp"
 #include "support/budget.hpp"
 
 namespace semplan {
@@ -21,15 +21,24 @@ struct Site {
   double threshold = 0;  ///< For the disc probability alone; the class probability is divided out.
   double reach = 0;      ///< No robot further than this from the centre can ever meet it.
   Symmetric floor;
+  double z = 0;       ///< Of a landmark.
+  Heights heights{};  ///< No robot outside these can ever meet it.
+  Odds odds{};
 
-  [[nodiscard]] bool is_met(Vec2 at, const Symmetric& information) const {
-    return disc_probability_reaches(centre - at, information.inverse() + floor, within, threshold);
+  [[nodiscard]] Vec3 point() const { return lift(centre, z); }
+  [[nodiscard]] bool is_met(Vec3 at, const Symmetric& information) const {
+    return odds.reaches(point() - at, information.inverse() + floor, within, threshold);
   }
   /// The largest standard deviation of its landmark.
   [[nodiscard]] double sigma(const Symmetric& information) const { return (information.inverse() + floor).widest(); }
   /// Whether a robot there would meet it if the landmark's place were certain.
-  [[nodiscard]] bool covers(Vec2 at) const {
-    return region != nullptr ? region->covers(at) : norm2(at - centre) <= square(within);
+  [[nodiscard]] bool covers(Vec3 at) const {
+    return region != nullptr ? heights.holds(at.z) && region->covers(at.xy()) : norm2(at - point()) <= square(within);
+  }
+
+  /// False only if no belief lets a robot there meet it.
+  [[nodiscard]] bool may_be_met(Vec3 at) const {
+    return region != nullptr ? covers(at) : distance(at, point()) < reach;
   }
 };
 
@@ -43,14 +52,19 @@ struct Zone {
   Buckets index;  ///< Over `sites`, if there are several.
 };
 
-/// The smallest fact that the planner reasons about: one robot is in one zone, or one landmark is localised.
+/// The smallest fact that the planner reasons about: one robot is in one zone, one landmark is localised, or one
+/// relation holds.
 struct Atom {
   Index robot = kNone;
   Index zone = kNone;
   Index landmark = kNone;
   double information = 0;  ///< The inverse of the determinant that the landmark's covariance must come down to.
+  bool widest = false;     ///< Or of its largest variance.
+  Index relation = kNone;  ///< A predicate.
 
-  [[nodiscard]] bool is_localized() const { return robot == kNone; }
+  [[nodiscard]] bool is_visit() const { return robot != kNone; }
+  [[nodiscard]] bool is_localized() const { return landmark != kNone; }
+  [[nodiscard]] bool is_relation() const { return relation != kNone; }
 };
 
 class Obstructions;
@@ -61,30 +75,44 @@ class Task {
   /// What `obstructions` rule out is replaced by false.
   Task(const Problem& problem, bool frozen, Budget& budget, Obstructions* obstructions = nullptr);
 
-  /// Takes each robot's position and each landmark's information.
-  template <class PositionOf, class InformationOf>
-  [[nodiscard]] bool holds(Index atom, const PositionOf& position_of, const InformationOf& information_of) const {
+  /// Takes each robot's pose and each landmark's information.
+  template <class Poses, class InformationOf>
+  [[nodiscard]] bool holds(Index atom, const Poses& pose_of, const InformationOf& information_of) const {
     const Atom& fact = atoms[atom];
-    if (!fact.is_localized()) return in_zone(fact.zone, position_of(fact.robot), information_of);
+    if (fact.is_visit()) return in_zone(fact.zone, pose_of(fact.robot).point(), information_of);
+    if (fact.is_relation()) return margin(atom, pose_of, information_of) >= 0;
     const Landmark& landmark = problem.landmarks[fact.landmark];
+    if (fact.widest)
+      return landmark.covariance_at(information_of(fact.landmark)).eigenvalues().greatest * fact.information <= 1;
     if (landmark.floor.trace() == 0) return information_of(fact.landmark).determinant() >= fact.information;
     return landmark.covariance_at(information_of(fact.landmark)).determinant() * fact.information <= 1;
   }
 
+  [[nodiscard]] const Relation& relation(Index atom) const {
+    return std::get<Relation>(problem.predicates[atoms[atom].relation].form);
+  }
+
+  template <class Poses, class InformationOf>
+  [[nodiscard]] double margin(Index atom, const Poses& pose_of, const InformationOf& information_of) const {
+    return margin_of(problem, relation(atom), std::cref(pose_of), [&](Index landmark) {
+      return problem.landmarks[landmark].covariance_at(information_of(landmark));
+    });
+  }
+
   template <class InformationOf>
-  [[nodiscard]] bool in_zone(Index zone, Vec2 at, const InformationOf& information_of) const {
+  [[nodiscard]] bool in_zone(Index zone, Vec3 at, const InformationOf& information_of) const {
     const std::vector<Index>& members = zones[zone].sites;
     if (members.size() == 1) return at_site(members[0], at, information_of);
     bool found = false;
-    zones[zone].index.for_each_at(at, [&](Index i) { found = found || at_site(members[i], at, information_of); });
+    zones[zone].index.for_each_at(at.xy(), [&](Index i) { found = found || at_site(members[i], at, information_of); });
     return found;
   }
 
   template <class InformationOf>
-  [[nodiscard]] bool at_site(Index index, Vec2 at, const InformationOf& information_of) const {
+  [[nodiscard]] bool at_site(Index index, Vec3 at, const InformationOf& information_of) const {
     const Site& site = sites[index];
-    if (norm2(at - site.centre) > square(site.reach)) return false;
-    return site.region != nullptr ? site.region->covers(at) : site.is_met(at, information_of(site.landmark));
+    if (norm2(at.xy() - site.centre) > square(site.reach)) return false;
+    return site.region != nullptr ? site.covers(at) : site.is_met(at, information_of(site.landmark));
   }
 
   /// Calls `sighted(landmark, gain)` for each landmark that matters to the task and that the robot sees from `pose`.
@@ -95,6 +123,8 @@ class Task {
       if (gain.trace() > 0) sighted(tracked_[i], gain);
     });
   }
+
+  [[nodiscard]] bool has_relations() const { return has_relations_; }
 
   /// The term for one of the mission's predicates.
   Term named(const std::string& name);
@@ -117,6 +147,8 @@ class Task {
   Term ground(const std::string& name, const Near& near);
   Term ground(const std::string& name, const Inside& inside);
   Term ground(const std::string& name, const Localized& localized);
+  Term ground(const std::string& name, const Classified& classified);
+  Term ground(const std::string& name, const Relation& relation);
   Term ground(const std::string& name, const Formula& formula);
   Term for_team(const std::string& name, const Who& who, Index zone);
   bool is_kept_out(const std::string& name, Index robot, Index zone);
@@ -129,10 +161,11 @@ class Task {
   Budget& budget_;
   Obstructions* obstructions_;
   bool learns_;
+  bool has_relations_ = false;
   std::vector<Term> named_;
-  std::map<std::tuple<Index, Index, double, double, std::vector<Near::Margin>>, Index> near_zones_;
+  std::map<std::tuple<Index, Index, double, double, Odds::Kind, std::vector<Near::Margin>>, Index> near_zones_;
   std::map<Index, Index> region_zones_;
-  std::map<std::tuple<Index, Index, Index, double>, Index> atom_index_;
+  std::map<std::tuple<Index, Index, Index, double, bool, Index>, Index> atom_index_;
   std::vector<Index> tracked_;
   Buckets tracked_index_;
 };

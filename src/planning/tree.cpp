@@ -15,15 +15,21 @@ std::uint64_t hash_poses(std::span<const Pose> poses, double per_meter, double p
     // Round numbers fall in the middle of a cell, where rounding errors cannot split them.
     const auto x = static_cast<std::uint64_t>(cell_index(pose.at.x * per_meter + 0.5, 1));
     const auto y = static_cast<std::uint64_t>(cell_index(pose.at.y * per_meter + 0.5, 1));
+    const auto z = static_cast<std::uint64_t>(pose.z == 0 ? 0 : cell_index(pose.z * per_meter + 0.5, 1));
     const auto yaw = static_cast<std::uint64_t>(cell_index(pose.yaw * per_radian + 0.5, 1));
-    hash = scramble(hash + x * 0x9e3779b97f4a7c15U + y * 0xc2b2ae3d27d4eb4fU + yaw * 0x165667b19e3779f9U);
+    hash = scramble(hash + x * 0x9e3779b97f4a7c15U + y * 0xc2b2ae3d27d4eb4fU + yaw * 0x165667b19e3779f9U +
+                    z * 0xd6e8feb86659fd93U);
   }
   return hash;
 }
 
 std::uint64_t hash_information(Index landmark, const Symmetric& information) {
   const auto rounded = [](double x) { return (bits_of(x) + 0x8000U) >> 16U; };
-  return hash_of(landmark, rounded(information.xx), rounded(information.xy), rounded(information.yy));
+  const std::uint64_t hash =
+      hash_of(landmark, rounded(information.xx), rounded(information.xy), rounded(information.yy));
+  return information.spatial()
+             ? hash_of(hash, rounded(information.xz), rounded(information.yz), rounded(information.zz))
+             : hash;
 }
 
 double shortest_move(const Problem& problem) {
@@ -73,7 +79,9 @@ Index Tree::extend(Index parent, std::span<const Index> primitives) {
   const Node& from = (*this)[parent];
   double driven = 0;
   if (!move_robots(parent, primitives, driven)) return reject(Fault::Obstacle);
-  const double cost = from.cost + problem_.prices.per_meter * driven + problem_.step_price();
+  double cost = from.cost + problem_.prices.per_meter * driven + problem_.step_price();
+  for (Index robot = 0; problem_.step_cost && robot < new_poses_.size(); ++robot)
+    cost += problem_.toll(robot, poses(parent)[robot], new_poses_[robot]);
   if (cost >= best_cost() * (1 - kCostResolution)) return reject(Fault::Cost);
   if (separation_.find_clash(poses(parent), new_poses_)) return reject(Fault::Separation);
   Node node{parent, from.depth + 1, from.state, from.belief, kNone, false, cost, from.belief_hash};
@@ -86,8 +94,8 @@ bool Tree::move_robots(Index parent, std::span<const Index> primitives, double& 
   for (Index robot = 0; robot < before.size(); ++robot) {
     const RobotType& type = problem_.type_of(robot);
     const Motion motion = type.dynamics->move(before[robot], type.dynamics->controls()[primitives[robot]]);
-    if (motion.path.length != 0 && !problem_.workspace.clear(motion.path, type.radius)) return false;
-    driven += std::abs(motion.path.length);
+    if (!problem_.workspace.clear(motion.path, type.radius)) return false;
+    driven += motion.path.travel();
     new_poses_[robot] = motion.end;
   }
   return true;
@@ -121,13 +129,13 @@ void Tree::sense(Node& node) {
 /// Reads the new node's label, and stores the node unless that breaks the mission or it is known already.
 Index Tree::admit(Node node, std::span<const Index> primitives) {
   const std::span<const Index> belief = beliefs_[node.belief];
-  const auto position_of = [&](Index robot) { return new_poses_[robot].at; };
+  const auto pose_of = [&](Index robot) -> const Pose& { return new_poses_[robot]; };
   const auto information_of = [&](Index landmark) -> const Symmetric& {
     const Index slot = sighted_slot_[landmark];
     return slot == kNone ? informations_[belief[landmark]][0] : new_informations_[slot];
   };
   const auto holds = [&](Term guard) {
-    return evaluator_.holds(guard, [&](Index atom) { return task_.holds(atom, position_of, information_of); });
+    return evaluator_.holds(guard, [&](Index atom) { return task_.holds(atom, pose_of, information_of); });
   };
   evaluator_.forget();
   if (node.parent != kNone || !problem_.underway) {
@@ -180,7 +188,7 @@ void Tree::members(Index set, std::vector<Index>& nodes) const {
 
 bool Tree::atom_holds(Index node, Index atom) const {
   return task_.holds(
-      atom, [&](Index robot) { return poses(node)[robot].at; },
+      atom, [&](Index robot) -> const Pose& { return poses(node)[robot]; },
       [&](Index landmark) -> const Symmetric& { return information(node, landmark); });
 }
 

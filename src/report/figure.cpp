@@ -26,6 +26,7 @@ constexpr std::string_view kBelief = R"(fill="#4b5563" fill-opacity="0.22" strok
 constexpr std::string_view kPrior = R"(fill="none" stroke="#6b7280" stroke-dasharray="1 3")";
 constexpr std::string_view kHazard = R"(fill="#d55e00" fill-opacity="0.12" stroke="#d55e00" stroke-dasharray="4 3")";
 constexpr std::string_view kTruth = R"(fill="none" stroke="#000" stroke-width="1.5")";
+constexpr std::string_view kLowWall = R"(fill="#9aa1ab" fill-opacity="0.45" stroke="#6b7280")";
 constexpr std::string_view kWall = R"(fill="#9aa1ab")";
 
 class Figure {
@@ -84,7 +85,13 @@ class Figure {
   void draw_ground() {
     const std::vector<Vec2> corners = places(corners_);
     canvas_.line(corners, R"(fill="#fafafa" stroke="#374151")", true);
-    if (const Occupancy& grid = problem_.workspace.occupancy(); grid.columns > 0) {
+    for (const Region& region : problem_.regions)
+      canvas_.line(places(region.outline.vertices()), R"(fill="#f0e442" fill-opacity="0.3" stroke="#a39600")", true);
+    for (const auto& [heights, plane] : storeys_of(problem_.workspace)) {
+      for (const Polygon& obstacle : plane->obstacles())
+        canvas_.line(places(obstacle.vertices()), heights.is_everything() ? kWall : kLowWall, true);
+      const Occupancy& grid = plane->occupancy();
+      if (grid.columns == 0) continue;
       const Vec2 along = corners[1] - corners[0];
       const Vec2 across = corners[3] - corners[0];
       canvas_.add(fmt::format(
@@ -92,18 +99,14 @@ class Figure {
           along.x / 1000, along.y / 1000, across.x / 1000, across.y / 1000, corners[0].x, corners[0].y,
           raster_of(grid)));
     }
-    for (const Region& region : problem_.regions)
-      canvas_.line(places(region.outline.vertices()), R"(fill="#f0e442" fill-opacity="0.3" stroke="#a39600")", true);
-    for (const Polygon& obstacle : problem_.workspace.obstacles())
-      canvas_.line(places(obstacle.vertices()), kWall, true);
     for (const Chronicle::Entry& entry : past()) {
       for (const Outline& wall : entry.obstacles) canvas_.line(places(wall), kWall, true);
     }
   }
 
   void draw_belief(const Landmark& landmark, std::string_view style) {
-    const auto [major, minor] = Gaussian{landmark.mean, landmark.covariance}.axes();
-    canvas_.ellipse(place(landmark.mean), scale_ * kEllipseDeviations * Vec2{norm(major), norm(minor)},
+    const auto [major, minor] = Gaussian{landmark.mean, landmark.covariance}.ellipse();
+    canvas_.ellipse(place(landmark.mean.xy()), scale_ * kEllipseDeviations * Vec2{norm(major), norm(minor)},
                     -angle_of(major), style);
   }
 
@@ -118,12 +121,12 @@ class Figure {
       if (index < problem_.landmarks.size() && step_ > 0) draw_belief(problem_.landmarks[index], kPrior);
       if (landmark.absent) continue;
       if (const double radius = hazard_radius(problem_, hazards, index, landmark); radius > 0) {
-        canvas_.circle(place(landmark.mean), scale_ * radius, kHazard);
+        canvas_.circle(place(landmark.mean.xy()), scale_ * radius, kHazard);
         has_hazards_ = true;
       }
       draw_belief(landmark, kBelief);
-      canvas_.circle(place(landmark.mean), 2, R"(fill="#1c2026")");
-      canvas_.reserve(place(landmark.mean), 3);
+      canvas_.circle(place(landmark.mean.xy()), 2, R"(fill="#1c2026")");
+      canvas_.reserve(place(landmark.mean.xy()), 3);
     }
     for (const TrueLandmark& real : scene_.run != nullptr ? scene_.run->true_landmarks : std::vector<TrueLandmark>{})
       draw_cross(place({real.position.at(0), real.position.at(1)}));
@@ -166,9 +169,11 @@ class Figure {
           rim.push_back(pose.at + side.x * sensor.half_footprint->x * ahead +
                         side.y * sensor.half_footprint->y * left_of(ahead));
       } else {
+        const double height = pose.z - problem_.workspace.heights().low;
+        const double range =
+            sensor.down_slope > 0 ? std::min(height * sensor.down_slope, slice_of(sensor.range, height)) : sensor.range;
         if (sensor.half_fov < kPi) rim.push_back(pose.at);
-        for (int i = -32; i <= 32; ++i)
-          rim.push_back(pose.at + sensor.range * direction(pose.yaw + sensor.half_fov * i / 32));
+        for (int i = -32; i <= 32; ++i) rim.push_back(pose.at + range * direction(pose.yaw + sensor.half_fov * i / 32));
       }
       canvas_.line(places(rim),
                    fmt::format(R"(fill="{0}" fill-opacity="0.09" stroke="{0}" stroke-opacity="0.4")", colour(robot)),
@@ -201,7 +206,9 @@ class Figure {
         canvas_.label(place(at), 6, std::to_string(i + 1), R"(font-weight="bold")", frame_);
     }
     for (Index robot = 0; robot < scene_.paths.size() && !crowded(); ++robot) {
-      canvas_.label(place(scene_.paths[robot][step_].at), size_of(robot) + 2, problem_.robots[robot].name,
+      const std::string height =
+          problem_.type_of(robot).flies() ? fmt::format(", {:.1f} m up", scene_.paths[robot][step_].z) : "";
+      canvas_.label(place(scene_.paths[robot][step_].at), size_of(robot) + 2, problem_.robots[robot].name + height,
                     fmt::format(R"(fill="{}" font-weight="bold")", colour(robot)), frame_);
     }
     for (const Series<Landmark>& series : scene_.landmarks) {
@@ -209,7 +216,16 @@ class Figure {
       std::string words = landmark.name;
       for (const auto& [chance, kind] : likeliest_classes(problem_, landmark, 1))
         words += fmt::format(": {} {:.0f}%", problem_.classes[kind], 100 * chance);
-      if (!landmark.absent) canvas_.label(place(landmark.mean), 8, words, {}, frame_);
+      if (!landmark.absent) canvas_.label(place(landmark.mean.xy()), 8, words, {}, frame_);
+    }
+    for (const Workspace::Storey& storey : problem_.workspace.storeys()) {
+      const Heights room = problem_.workspace.heights();
+      for (const Polygon& wall : storey.plane->obstacles()) {
+        canvas_.label(place(lerp(wall.box().low, wall.box().high, 0.5)), 0,
+                      fmt::format("{:g}–{:g} m", std::max(storey.heights.low, room.low),
+                                  std::min(storey.heights.high, room.high)),
+                      R"(fill="#4b5563")", frame_);
+      }
     }
     for (const Region& region : problem_.regions) {
       const Box& box = region.outline.box();

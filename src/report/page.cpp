@@ -51,9 +51,17 @@ class PageData {
     const std::vector corners{bounds_.origin, bounds_.to_world({bounds_.size.x, 0}), bounds_.to_world(bounds_.size),
                               bounds_.to_world({0, bounds_.size.y})};
     const auto region = [&](const Region& each) {
-      return record({{"name", json_string(each.name)}, {"points", points(each.outline.vertices())}});
+      return record({{"name", json_string(each.name)},
+                     {"points", points(each.outline.vertices())},
+                     {"heights", heights(each.heights)}});
     };
-    const auto obstacle = [&](const Polygon& outline) { return record({{"points", points(outline.vertices())}}); };
+    std::vector<std::string> obstacles;
+    const Occupancy* cells = nullptr;
+    for (const auto& [range, plane] : storeys_of(workspace)) {
+      for (const Polygon& outline : plane->obstacles())
+        obstacles.push_back(record({{"points", points(outline.vertices())}, {"heights", heights(range)}}));
+      if (plane->occupancy().columns > 0) cells = &plane->occupancy();
+    }
     return record({
         {"title", json_string(problem_.title)},
         {"status", json_string(scene_.status)},
@@ -65,8 +73,9 @@ class PageData {
         {"origin", array_of(std::array{bounds_.origin.x, bounds_.origin.y}, json_number)},
         {"deviations", json_number(kEllipseDeviations)},
         {"bounds", points(corners)},
-        {"raster", workspace.occupancy().columns > 0 ? json_string(raster_of(workspace.occupancy())) : "null"},
-        {"obstacles", array_of(workspace.obstacles(), obstacle)},
+        {"raster", cells != nullptr ? json_string(raster_of(*cells)) : "null"},
+        {"obstacles", array_of(obstacles, std::identity())},
+        {"heights", workspace.spatial() ? heights(workspace.heights()) : "null"},
         {"regions", array_of(problem_.regions, region)},
         {"classes", array_of(problem_.classes, json_string)},
         {"robots", each(problem_.robots.size(), &PageData::robot)},
@@ -88,6 +97,25 @@ class PageData {
   [[nodiscard]] std::string length(double meters) const {
     return fmt::format("{:.9g}", std::round(meters * scale_) / scale_);
   }
+  [[nodiscard]] std::string heights(Heights range) const {
+    const Heights room = problem_.workspace.heights();
+    return range.is_everything()
+               ? "null"
+               : array_of(std::array{std::max(range.low, room.low), std::min(range.high, room.high)}, brief);
+  }
+
+  /// Whole numbers of `unit`, each as the change from the last, which keeps a long path short.
+  template <class Value>
+  [[nodiscard]] static std::string changes(const std::vector<Pose>& path, double unit, const Value& value) {
+    std::string text;
+    std::int64_t last = 0;
+    for (const Pose& pose : path) {
+      const std::int64_t count = std::llround(value(pose) / unit);
+      text += fmt::format("{}{}", text.empty() ? "" : ",", count - std::exchange(last, count));
+    }
+    return record({{"unit", json_number(unit)}, {"changes", "[" + text + "]"}});
+  }
+
   /// From the workspace's origin, since browsers draw in single precision.
   [[nodiscard]] std::string point(Vec2 at) const {
     return fmt::format("[{},{}]", length(at.x - bounds_.origin.x), length(at.y - bounds_.origin.y));
@@ -109,6 +137,7 @@ class PageData {
       Members members{{"range", brief(each.range)}, {"halfFov", brief(each.half_fov)}};
       if (each.half_footprint)
         members.emplace_back("box", array_of(std::array{each.half_footprint->x, each.half_footprint->y}, brief));
+      if (each.down_slope > 0) members.emplace_back("slope", brief(each.down_slope));
       return record(members);
     };
     const std::vector<Pose>& path = scene_.paths[index];
@@ -117,20 +146,26 @@ class PageData {
          {"radius", brief(type.radius)},
          {"room", brief(problem_.separation(index, index))},
          {"sensors", array_of(type.sensors, sensor)},
-         {"path", array_of(path, [&](const Pose& pose) { return point(pose.at); })},
-         {"yaws", array_of(path, [](const Pose& pose) { return brief(pose.yaw); })},
+         {"xs", changes(path, 1 / scale_, [&](const Pose& pose) { return pose.at.x - bounds_.origin.x; })},
+         {"ys", changes(path, 1 / scale_, [&](const Pose& pose) { return pose.at.y - bounds_.origin.y; })},
+         {"yaws", changes(path, 0.002, [](const Pose& pose) { return pose.yaw; })},
+         {"heights", problem_.spatial() ? changes(path, 1 / scale_, [](const Pose& pose) { return pose.z; }) : "null"},
+         {"flies", type.flies() ? "true" : "false"},
          {"watched", series_of(progress_.watched[index], [](const auto& seen) { return array_of(seen, whole); })}});
   }
 
   [[nodiscard]] std::string landmark(Index index) const {
     const auto belief = [&](const Landmark& each) -> std::string {
       if (each.absent) return "null";
-      const auto [major, minor] = Gaussian{each.mean, each.covariance}.axes();
+      const auto [major, minor] = Gaussian{each.mean, each.covariance}.ellipse();
       const auto share = [](const Ranked& kind) { return fmt::format("[{},{}]", kind.second, brief(kind.first)); };
-      return record({{"at", point(each.mean)},
-                     {"axes", array_of(std::array{norm(major), norm(minor), angle_of(major)}, brief)},
-                     {"classes", array_of(likeliest_classes(problem_, each, kMostClassesShown), share)},
-                     {"hazard", brief(hazard_radius(problem_, hazards_, index, each))}});
+      return record(
+          {{"at", point(each.mean.xy())},
+           {"height",
+            problem_.spatial() ? array_of(std::array{each.mean.z, std::sqrt(each.covariance.zz)}, brief) : "null"},
+           {"axes", array_of(std::array{norm(major), norm(minor), angle_of(major)}, brief)},
+           {"classes", array_of(likeliest_classes(problem_, each, kMostClassesShown), share)},
+           {"hazard", brief(hazard_radius(problem_, hazards_, index, each))}});
     };
     const Series<Landmark>& series = scene_.landmarks[index];
     return record({{"name", json_string(series.values[0].name)}, {"belief", series_of(series, belief)}});

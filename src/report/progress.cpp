@@ -71,7 +71,7 @@ TaskProgress::TaskProgress(const Scene& scene) : gauges(scene.problem.predicates
     }
     for (Index robot = 0; robot < watched.size(); ++robot) {
       const std::vector<Pose>& path = scene.paths[robot];
-      const bool stays = step < scene.horizon() && path[step].at == path[step + 1].at;
+      const bool stays = step < scene.horizon() && path[step].point() == path[step + 1].point();
       watched[robot].set(step, stays ? sighted_from(problem, robot, path[step + 1]) : std::vector<Index>{});
     }
   }

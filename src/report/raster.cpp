@@ -8,7 +8,7 @@
 namespace semplan {
 namespace {
 
-constexpr int kLongestSide = 2048;
+constexpr int kMostPixelsASide = 2048;
 constexpr std::uint8_t kGrey = 128;
 
 std::string base64(const std::string& bytes) {
@@ -21,8 +21,8 @@ std::string base64(const std::string& bytes) {
 }  // namespace
 
 std::string raster_of(const Occupancy& grid) {
-  const int width = std::min(grid.columns, kLongestSide);
-  const int height = std::min(grid.rows, kLongestSide);
+  const int width = std::min(grid.columns, kMostPixelsASide);
+  const int height = std::min(grid.rows, kMostPixelsASide);
   std::vector<std::array<std::uint8_t, 2>> pixels(static_cast<std::size_t>(width) * height, {kGrey, 0});
   for (int row = 0; row < grid.rows; ++row) {
     const std::int64_t line = std::int64_t{row} * height / grid.rows * width;

@@ -138,9 +138,16 @@ std::vector<Vec2> Scene::places_of(const Achievement& goal) const {
   for (const std::string& robot : goal.robots) places.push_back(paths[find_robot(problem, robot)][goal.step].at);
   for (const Series<Landmark>& series : landmarks) {
     const Landmark& landmark = series.at(goal.step);
-    if (goal.robots.empty() && contains(goal.landmarks, landmark.name)) places.push_back(landmark.mean);
+    if (goal.robots.empty() && contains(goal.landmarks, landmark.name)) places.push_back(landmark.mean.xy());
   }
   return places;
+}
+
+std::vector<std::pair<Heights, const Workspace*>> storeys_of(const Workspace& workspace) {
+  std::vector<std::pair<Heights, const Workspace*>> layers;
+  for (const Workspace::Storey& storey : workspace.storeys()) layers.emplace_back(storey.heights, storey.plane.get());
+  layers.emplace_back(Heights{}, &workspace);
+  return layers;
 }
 
 std::vector<Ranked> likeliest_classes(const Problem& problem, const Landmark& landmark, std::size_t most) {

@@ -1,4 +1,5 @@
 #include "robot/dynamics.hpp"
+#include <utility>
 
 namespace semplan {
 namespace {
@@ -9,6 +10,14 @@ std::vector<Control> every_pair(const std::vector<double>& speeds, const std::ve
   std::vector<Control> controls;
   for (const double speed : speeds) {
     for (const double turn_rate : turn_rates) controls.push_back({speed, turn_rate});
+  }
+  return controls;
+}
+
+std::vector<Control> with_each_climb(const Dynamics& level, const std::vector<double>& climb_rates) {
+  std::vector<Control> controls;
+  for (const double rate : climb_rates) {
+    for (const Control& control : level.controls()) controls.emplace_back(control).at(level.width()) = rate;
   }
   return controls;
 }
@@ -27,8 +36,8 @@ std::vector<Control> every_velocity(const std::vector<double>& speeds, int direc
 
 }  // namespace
 
-Dynamics::Dynamics(std::vector<Control> controls, std::vector<double> speeds, double time_step)
-    : controls_(std::move(controls)), step_lengths_(std::move(speeds)) {
+Dynamics::Dynamics(std::vector<Control> controls, std::vector<double> speeds, double time_step, std::size_t width)
+    : controls_(std::move(controls)), step_lengths_(std::move(speeds)), width_(width) {
   for (double& length : step_lengths_) length = std::abs(length) * time_step;
   sort_unique(step_lengths_);
 }
@@ -36,13 +45,16 @@ Dynamics::Dynamics(std::vector<Control> controls, std::vector<double> speeds, do
 DiffDrive::DiffDrive(const std::vector<double>& speeds, const std::vector<double>& turn_rates, double time_step)
     : Dynamics(every_pair(speeds, turn_rates), speeds, time_step), time_step_(time_step) {}
 
-Motion DiffDrive::move(const Pose& from, Control control) const {
-  const double length = time_step_ * control[0];
-  const double turn = time_step_ * control[1];
+Motion drive_arc(const Pose& from, double slip, double length, double turn) {
   const bool straight = std::abs(turn) < kLeastArcTurn;
+  const double heading = from.yaw + slip;
   Vec2 to = from.at;
-  if (length != 0) to = to + (straight ? length * direction(from.yaw + turn / 2) : chord_of(from.yaw, length, turn));
-  return {{to, wrap_angle(from.yaw + turn)}, {from.at, to, from.yaw, length, straight ? 0 : turn}};
+  if (length != 0) to = to + (straight ? length * direction(heading + turn / 2) : chord_of(heading, length, turn));
+  return {{to, wrap_angle(from.yaw + turn), from.z}, {from.at, to, heading, length, straight ? 0 : turn, from.z}};
+}
+
+Motion DiffDrive::move(const Pose& from, Control control) const {
+  return drive_arc(from, 0, time_step_ * control[0], time_step_ * control[1]);
 }
 
 Holonomic::Holonomic(const std::vector<double>& speeds, int directions, double time_step)
@@ -50,7 +62,23 @@ Holonomic::Holonomic(const std::vector<double>& speeds, int directions, double t
 
 Motion Holonomic::move(const Pose& from, Control control) const {
   const Vec2 shift = time_step_ * Vec2{control[0], control[1]};
-  return {{from.at + shift, from.yaw}, {from.at, from.at + shift, 0, norm(shift), 0}};
+  return {{from.at + shift, from.yaw, from.z}, {from.at, from.at + shift, 0, norm(shift), 0, from.z}};
+}
+
+Flying::Flying(std::shared_ptr<const Dynamics> level, std::vector<double> climb_rates, double time_step)
+    : Dynamics(with_each_climb(*level, climb_rates), level->step_lengths(), 1, level->width() + 1),
+      level_(std::move(level)),
+      rises_(std::move(climb_rates)),
+      time_step_(time_step) {
+  for (double& rise : rises_) rise *= time_step;
+}
+
+Motion Flying::move(const Pose& from, Control control) const {
+  const double rise = time_step_ * std::exchange(control[level_->width()], 0);
+  Motion motion = level_->move(from, control);
+  motion.end.z += rise;
+  motion.path.rise = rise;
+  return motion;
 }
 
 }  // namespace semplan

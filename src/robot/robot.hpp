@@ -17,7 +17,9 @@ struct RobotType {
   std::shared_ptr<const Dynamics> dynamics;
   std::vector<Sensor> sensors;
 
-  /// No sensor sees further than this; negative if there is none.
+  [[nodiscard]] bool flies() const { return dynamics->rises().size() > 1; }
+
+  /// No sensor sees further than this over the ground; negative if there is none.
   [[nodiscard]] double sensing_range() const {
     double range = -1;
     for (const Sensor& sensor : sensors) range = std::max(range, sensor.range + kTouch);
@@ -34,14 +36,14 @@ struct RobotType {
   /// The information that all its sensors gain on the landmark in one step that ends at `pose`.
   [[nodiscard]] Symmetric observe(const Workspace& workspace, const Pose& pose, const Landmark& landmark) const {
     Symmetric gain;
-    const Vec2 offset = landmark.mean - pose.at;
+    const Vec3 offset = landmark.mean - pose.point();
     for (const Sensor& sensor : sensors) {
       if (sensor.kind == Sensor::Kind::Range &&
           norm2(offset) < square(std::min(landmark.standoff, kMostStandoff * sensor.range)))
         continue;
-      if (norm2(offset) <= square(sensor.range + kTouch) &&
+      if (norm2(offset.xy()) <= square(sensor.range + kTouch) &&
           sensor.sees(workspace, pose, landmark.mean, landmark.radius)) {
-        gain += sensor.information(offset);
+        gain += sensor.information(pose, landmark.mean);
       }
     }
     return gain;

@@ -2,9 +2,11 @@
 
 #include <optional>
 
+#include <memory>
 #include "belief/landmark.hpp"
 #include "belief/reading.hpp"
 #include "geometry/workspace.hpp"
+#include "semplan/extensions.hpp"
 
 namespace semplan {
 
@@ -16,7 +18,10 @@ struct Sensor {
   double range = 0;  ///< With a footprint, the distance to its corners.
   double half_fov = kPi;
   std::optional<Vec2> half_footprint;  ///< Along and across the heading.
+  double down_slope = 0;               ///< If above 0, it looks down, and sees this far aside for each metre of depth.
   bool line_of_sight = true;
+  bool spatial = false;
+  std::shared_ptr<const CustomSensor> custom;  ///< If set, it gives the noise of a position.
   double sigma = 0;
   double sigma_per_meter = 0;
   double bearing_sigma = 0;
@@ -27,13 +32,21 @@ struct Sensor {
   /// Whether the robot's heading changes what the sensor sees.
   [[nodiscard]] bool directional() const { return half_footprint || half_fov < kPi; }
   /// Whether it sees an object of this radius at that point.
-  [[nodiscard]] bool sees(const Workspace& workspace, const Pose& pose, Vec2 point, double radius) const;
+  [[nodiscard]] bool sees(const Workspace& workspace, const Pose& pose, Vec3 point, double radius) const;
   /// It sees this far whichever way the landmark lies in its view.
   [[nodiscard]] double sure_range() const {
+    if (down_slope > 0) return range * down_slope / std::hypot(1, down_slope);
     return half_footprint ? std::min(half_footprint->x, half_footprint->y) : range;
   }
-  /// What one measurement of a landmark at this offset from the robot adds to the inverse of its covariance.
-  [[nodiscard]] Symmetric information(Vec2 offset) const;
+  /// What one measurement of a landmark at this point adds to the inverse of its covariance.
+  [[nodiscard]] Symmetric information(const Pose& pose, Vec3 point) const;
+
+  /// Nothing if a custom sensor does not see the point. Throws InputError if its answer is no covariance.
+  [[nodiscard]] std::optional<Symmetric> custom_noise(const Pose& pose, Vec3 point) const;
+
+ private:
+  /// Whether the offset is within its field of view.
+  [[nodiscard]] bool frames(const Pose& pose, Vec3 offset) const;
 };
 
 }  // namespace semplan

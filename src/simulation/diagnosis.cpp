@@ -35,11 +35,14 @@ double visibility(const Problem& problem, const Workspace& workspace, const Obje
       for (int ring = 0; ring < kRings; ++ring) {
         for (int spoke = 0; spoke < kSpokes; ++spoke) {
           const double yaw = 2 * kPi * spoke / kSpokes;
-          const Pose pose{object.position - std::lerp(sensor.min_range, range, (ring + 0.5) / kRings) * direction(yaw),
-                          yaw};
-          seen += workspace.fits(pose.at, type.radius) && sensor.sees(workspace, pose, object.position, object.radius)
-                      ? 1
-                      : 0;
+          const double z = std::lerp(workspace.heights().low, workspace.heights().high, spoke % 6 / 5.0);
+          const Pose pose{
+              object.position.xy() - std::lerp(sensor.min_range, range, (ring + 0.5) / kRings) * direction(yaw), yaw,
+              z};
+          seen +=
+              workspace.fits(pose.point(), type.radius) && sensor.sees(workspace, pose, object.position, object.radius)
+                  ? 1
+                  : 0;
         }
       }
       best = std::max(best, seen / (kRings * kSpokes));
@@ -60,6 +63,7 @@ class Diagnosis {
       const Predicate& predicate = problem_.predicates[index];
       const auto* localized = std::get_if<Localized>(&predicate.form);
       if (const auto* near = std::get_if<Near>(&predicate.form)) note_goal(*near);
+      if (const auto* classified = std::get_if<Classified>(&predicate.form)) note_class(*classified);
       if (localized != nullptr) note_goal({{}, localized->landmark, kNone, 0, 0, {}});
     }
   }
@@ -72,7 +76,7 @@ class Diagnosis {
           kInfinity, fmt::format("nothing that {} is about exists", quote(problem_.predicates[index].name))};
       for (const Object* object : world_.subjects(*near)) {
         for (const Index robot : near->who.robots) {
-          const double gap = distance(poses[robot].at, object->position);
+          const double gap = distance(poses[robot].point(), object->position);
           if (gap >= nearest.first) continue;
           nearest = {gap, fmt::format("{} was really {:.2f} m from robot {}, against the {:g} m of {}",
                                       quote(object->name), gap, quote(problem_.robots[robot].name), near->within,
@@ -90,6 +94,15 @@ class Diagnosis {
   }
 
  private:
+  void note_class(const Classified& classified) {
+    const Near subject{{}, classified.landmark, kNone, 0, 0, {}};
+    note_goal(subject);
+    for (const Object* object : world_.subjects(subject)) {
+      if (classified.kind != kNone && object->kind != classified.kind)
+        add_once(facts_, fmt::format("{} is a {}", quote(object->name), quote(problem_.classes[object->kind])));
+    }
+  }
+
   void note_goal(const Near& goal) {
     const std::vector<const Object*> subjects = world_.subjects(goal);
     if (subjects.empty()) {
@@ -108,7 +121,7 @@ class Diagnosis {
       return share > 0 ? "can be seen from very few places" : "is hidden from every place where a robot fits";
     }
     const auto fits = [&](Index robot) {
-      return has_room(workspace, object.position, 0.95 * goal.within, problem_.type_of(robot).radius);
+      return has_room(workspace, object.position.xy(), 0.95 * goal.within, problem_.type_of(robot).radius);
     };
     if (goal.who.any ? !any_of(goal.who.robots, fits) : !all_of(goal.who.robots, fits))
       return fmt::format("has no room for a robot within {:g} m", goal.within);

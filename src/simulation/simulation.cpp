@@ -4,6 +4,7 @@
 
 #include "execution/pilot.hpp"
 #include "mapping/intake.hpp"
+#include "mission/script.hpp"
 #include "mission/separation.hpp"
 #include "simulation/chronicle.hpp"
 #include "simulation/diagnosis.hpp"
@@ -23,20 +24,18 @@ class Simulation {
         separation_(problem_),
         poses_(problem_.starts()) {
     if (chronicled) chronicler_.emplace();
-    for (const Robot& robot : problem_.robots)
-      run_.tracks.push_back({robot.name, {3, {robot.start.at.x, robot.start.at.y, robot.start.yaw}}, {2, {}}});
+    for (Index robot = 0; robot < poses_.size(); ++robot) run_.tracks.push_back(begin_track(problem_, robot));
     for (const Polygon& wall : Problem::truth_of(mission).obstacles) run_.true_obstacles.push_back(to_outline(wall));
   }
 
   RunRecord run() {
     while (take_a_step()) ++run_.horizon;
     run_.horizon = run_.tracks[0].controls.rows();
-    run_.cost = problem_.cost(run_.distance, run_.horizon);
+    run_.cost += problem_.cost(run_.distance, run_.horizon);
     run_.landmarks = pilot_.belief();
     if (chronicler_) run_.chronicle = std::make_shared<const Chronicle>(std::move(chronicler_->chronicle));
     for (const Truth::Object& object : world_.objects()) {
-      run_.true_landmarks.push_back({object.name,
-                                     {object.position.x, object.position.y},
+      run_.true_landmarks.push_back({object.name, to_numbers(object.position, problem_.spatial()),
                                      object.kind == kNone ? "" : problem_.classes[object.kind]});
     }
     if (run_.status != Phase::accomplished) run_.diagnosis = diagnose(problem_, world_, at_violation_);
@@ -80,14 +79,15 @@ class Simulation {
     for (Index robot = 0; robot < poses_.size(); ++robot) {
       Track& track = run_.tracks[robot];
       const RobotType& type = problem_.type_of(robot);
-      const std::vector<double>& control = controls.at(track.robot);
-      const Motion motion = type.dynamics->move(before[robot], {control[0], control[1]});
-      if (motion.path.length != 0 && !world_.workspace().clear(motion.path, type.radius))
+      Control control{};
+      std::ranges::copy(controls.at(track.robot), control.begin());
+      const Motion motion = type.dynamics->move(before[robot], control);
+      if (!world_.workspace().clear(motion.path, type.radius))
         crash = fmt::format("robot {} hit an obstacle", quote(track.robot));
       poses_[robot] = motion.end;
-      run_.distance += std::abs(motion.path.length);
-      track.controls.values.insert(track.controls.values.end(), control.begin(), control.end());
-      track.states.values.insert(track.states.values.end(), {motion.end.at.x, motion.end.at.y, motion.end.yaw});
+      run_.distance += motion.path.travel();
+      run_.cost += problem_.toll(robot, before[robot], motion.end);
+      extend_track(problem_, track, control, motion.end);
     }
     const auto clash = separation_.find_clash(before, poses_);
     if (!clash) return crash;
@@ -99,7 +99,7 @@ class Simulation {
     const auto* near = std::get_if<Near>(&problem_.predicate(goal.predicate).form);
     if (near == nullptr) return;
     for (const std::string& robot : goal.robots) {
-      const Vec2 at = poses_[find_robot(problem_, robot)].at;
+      const Vec3 at = poses_[find_robot(problem_, robot)].point();
       const bool was_true = any_of(world_.subjects(*near), [&](const Truth::Object* object) {
         return distance(object->position, at) <= near->within;
       });

@@ -17,12 +17,22 @@ Index draw(Random& random, std::size_t count, const Chance& chance) {
   return last_possible;
 }
 
-Vec2 normal_pair(Random& random) { return {random.normal(), random.normal()}; }
+double draw_error(Random& random, Truth::Noise noise) {
+  constexpr double kPeak = 0.95;
+  const double normal = random.normal();
+  if (noise == Truth::Noise::Gaussian) return normal;
+  if (noise == Truth::Noise::TwoPeaked)
+    return (random.chance(0.5) ? kPeak : -kPeak) + std::sqrt(1 - square(kPeak)) * normal;
+  // Student's t with three degrees of freedom, the fewest that leave it a variance.
+  double squares = 0;
+  for (int i = 0; i < 3; ++i) squares += square(random.normal());
+  return normal / std::sqrt(squares);
+}
 
 }  // namespace
 
 World::World(const Problem& problem, const Truth& truth, std::uint64_t seed)
-    : problem_(problem), seed_(seed), random_(hash_of(seed, 1)), unseen_walls_(truth.obstacles) {
+    : problem_(problem), noise_(truth.noise), seed_(seed), random_(hash_of(seed, 1)), unseen_walls_(truth.obstacles) {
   if (!truth.obstacles.empty()) with_walls_ = problem.workspace.with(truth.obstacles);
   if (truth.landmarks) objects_ = *truth.landmarks;
   for (const Landmark& prior : problem.landmarks) {
@@ -32,13 +42,18 @@ World::World(const Problem& problem, const Truth& truth, std::uint64_t seed)
       if (given != objects_.end() && given->kind == kNone) given->kind = draw_class(prior);
       continue;
     }
-    const auto [major, minor] = Gaussian{prior.mean, prior.covariance}.axes();
-    const Vec2 draws = normal_pair(random_);
-    objects_.push_back({prior.name, prior.mean + draws.x * major + draws.y * minor, draw_class(prior), prior.radius});
+    const Gaussian belief{prior.mean, prior.covariance};
+    const Vec3 position = belief.at(belief.axes(), draw_noise(random_));
+    objects_.push_back({prior.name, position, draw_class(prior), prior.radius});
   }
   for (Truth::Object& object : objects_) {
     if (object.kind == kNone && !problem.classes.empty()) object.kind = random_.below(count_of(problem.classes));
   }
+}
+
+Vec3 World::draw_noise(Random& random) const {
+  const Vec2 level{draw_error(random, noise_), draw_error(random, noise_)};
+  return lift(level, problem_.spatial() ? draw_error(random, noise_) : 0);
 }
 
 Index World::draw_class(const Landmark& prior) {
@@ -49,11 +64,11 @@ Observation World::observe(const std::vector<Pose>& poses, bool at_start) {
   Observation observation;
   for (Index robot = 0; robot < poses.size(); ++robot) {
     const Pose& pose = poses[robot];
-    observation.poses[problem_.robots[robot].name] = {pose.at.x, pose.at.y, pose.yaw};
+    observation.poses[problem_.robots[robot].name] = to_numbers(pose, problem_.spatial());
     const std::vector<Sensor>& sensors = problem_.type_of(robot).sensors;
     for (Index sensor = 0; sensor < sensors.size() && !at_start; ++sensor) {
       for (Index object = 0; object < objects_.size(); ++object) {
-        if (norm2(objects_[object].position - pose.at) > square(sensors[sensor].range + kTouch)) continue;
+        if (norm2(objects_[object].position.xy() - pose.at) > square(sensors[sensor].range + kTouch)) continue;
         if (!sensors[sensor].sees(workspace(), pose, objects_[object].position, objects_[object].radius)) continue;
         if (random_.chance(sensors[sensor].detection_probability))
           observation.detections.push_back(measure(robot, sensor, pose, object));
@@ -74,20 +89,28 @@ Detection World::measure(Index robot, Index sensor, const Pose& pose, Index obje
   const Truth::Object& real = objects_[object];
   // Sensors of one make share their bias, which is the worst case.
   Random fixed(hash_of(seed_, problem_.robots[robot].type, sensor, object));
-  const Vec2 offset = real.position + model.bias_sigma * normal_pair(fixed) - pose.at;
-  const Vec2 noise = normal_pair(random_);
+  const Vec3 offset = real.position + model.bias_sigma * draw_noise(fixed) - pose.point();
+  const Vec3 noise = draw_noise(random_);
   const double sigma = model.sigma + model.sigma_per_meter * norm(offset);
   Detection detection;
   detection.robot = problem_.robots[robot].name;
   detection.sensor = sensor;
-  if (model.kind == Sensor::Kind::Position) {
-    const Vec2 seen = pose.at + offset + sigma * noise;
-    detection.reading = {seen.x, seen.y};
+  if (const std::optional<Symmetric> own = model.custom ? model.custom_noise(pose, real.position) : std::nullopt) {
+    const Gaussian spread{pose.point() + offset, *own};
+    detection.reading = to_numbers(spread.at(spread.axes(), noise), model.spatial);
+    detection.covariance = own->rows();
+  } else if (model.kind == Sensor::Kind::Position) {
+    detection.reading = to_numbers(pose.point() + offset + sigma * noise, model.spatial);
   } else {
     detection.reading = {norm(offset) + sigma * noise.x};
   }
-  if (model.kind == Sensor::Kind::RangeBearing)
-    detection.reading.push_back(wrap_angle(angle_of(offset) - pose.yaw + model.bearing_sigma * noise.y));
+  if (model.kind == Sensor::Kind::RangeBearing && model.spatial) {
+    const auto [ahead, left, up] = sight_frame(angle_of(offset.xy()), elevation_of(offset));
+    const Vec3 way = ahead + model.bearing_sigma * (noise.y * left + noise.z * up);
+    detection.reading.insert(detection.reading.end(), {wrap_angle(angle_of(way.xy()) - pose.yaw), elevation_of(way)});
+  } else if (model.kind == Sensor::Kind::RangeBearing) {
+    detection.reading.push_back(wrap_angle(angle_of(offset.xy()) - pose.yaw + model.bearing_sigma * noise.y));
+  }
   if (model.identifies) detection.landmark = real.name;
   const std::size_t classes = problem_.classes.size();
   if (classes > 0)
@@ -107,7 +130,9 @@ bool World::notices(Index robot, const Pose& pose, const Polygon& wall, bool at_
       const Vec2 b = wall.vertex(i + 1);
       const Vec2 ahead = pose.at + sensor.range * direction(pose.yaw);
       for (const Vec2 point : {a, nearest_on_segment(pose.at, a, b), nearest_on_segment(ahead, a, b)}) {
-        if (sensor.sees(workspace(), pose, point, kSkin)) return true;
+        if (sensor.sees(workspace(), pose, lift(point, sensor.down_slope > 0 ? workspace().heights().low : pose.z),
+                        kSkin))
+          return true;
       }
     }
     return false;

@@ -24,11 +24,14 @@ class World {
   [[nodiscard]] std::vector<const Truth::Object*> subjects(const Near& near) const;
 
  private:
+  /// Draws of mean 0 and variance 1, one for each dimension.
+  [[nodiscard]] Vec3 draw_noise(Random& random) const;
   Index draw_class(const Landmark& prior);
   Detection measure(Index robot, Index sensor, const Pose& pose, Index object);
   [[nodiscard]] bool notices(Index robot, const Pose& pose, const Polygon& wall, bool at_start) const;
 
   const Problem& problem_;
+  Truth::Noise noise_;
   std::uint64_t seed_;
   Random random_;
   std::vector<Truth::Object> objects_;

@@ -205,14 +205,14 @@ def test_a_figure_shows_the_time_that_is_asked_for(semplan, rescue):
 @pytest.mark.parametrize(
     ("change", "mismatch"),
     [
-        (("drone: {type", "quad: {type"), "nothing for robot 'quad'"),
+        (("drone", "quad"), "nothing for robot 'quad'"),
         (("start: [1.5, 1.5]", "start: [1.5, 2]"), "robot 'rover', time 0"),
         (("mean: [11.5, 8.5]", "mean: [10.5, 6.5]"), "'crate'|'fetched'"),
     ],
 )
 def test_a_result_of_another_mission_is_refused(semplan, rescue, command, change, mismatch):
     semplan(command, rescue, "-o", "result.json", status=None)
-    other = rescue.read_text().replace(*change).replace("robot: drone", "robot: rover")
+    other = rescue.read_text().replace(*change)
     error = semplan("view", semplan.write(other), "result.json", "-o", "page.html", status=1).stderr
     assert re.search(f"does not fit this mission: .*({mismatch})", error)
     assert not (semplan.folder / "page.html").exists()

@@ -35,7 +35,7 @@ void LowerBound::collect(Term guard, Index item, std::vector<Demand>& demands) {
     sort_unique(either.robots);
     sort_unique(either.places);
     demands.push_back(std::move(either));
-  } else if (node.kind == Terms::Kind::Literal && node.positive && !task_.atoms[node.atom].is_localized()) {
+  } else if (node.kind == Terms::Kind::Literal && node.positive && task_.atoms[node.atom].is_visit()) {
     const Atom& atom = task_.atoms[node.atom];
     demands.push_back({item, {atom.robot}, task_.zones[atom.zone].sites});
   }

@@ -9,7 +9,13 @@ constexpr int kRetreats = 200;
 constexpr double kLeavingShare = 0.1;  // Of a crossing: the guess at what leaving a zone costs.
 
 /// The information that is sure to localise the atom's landmark.
-Need need_for(const Atom& atom, const Symmetric& floor) {
+Need need_for(const Atom& atom, const Symmetric& floor, bool spatial) {
+  if (atom.widest) return {atom.landmark, (1 + 1e-9) / (1 / atom.information - floor.eigenvalues().greatest), true};
+  if (spatial) {
+    double enough = std::cbrt(1 / atom.information);
+    while (floor.trace() > 0 && floor.plus(enough).determinant() * atom.information > 1) enough *= 0.8;
+    return {atom.landmark, (1 + 1e-9) / enough, floor.trace() > 0};
+  }
   // The variance v, in every direction, for which det(v I + floor) is the limit.
   const double half = floor.trace() / 2;
   const double variance = std::sqrt(square(half) - floor.determinant() + 1 / atom.information) - half;
@@ -39,10 +45,11 @@ bool Assigner::assume(Term guard) {
     return true;
   }
   const Atom& atom = task_.atoms[node.atom];
-  if (atom.is_localized()) {
+  if (!atom.is_visit()) {
     const auto denies = [&](Term other) { return task_.terms[other].atom == node.atom && other != guard; };
-    if (any_of(localized_, denies) || (!node.positive && estimator_.holds(*outlook_, node.atom))) return false;
-    add_once(localized_, guard);
+    if (any_of(facts_, denies) || (atom.is_localized() && !node.positive && estimator_.holds(*outlook_, node.atom)))
+      return false;
+    add_once(facts_, guard);
   } else if (!node.positive) {
     if (contradicts_sites(atom.robot, atom.zone)) return false;
     claims_[atom.robot].shunned.push_back(guard);
@@ -63,7 +70,7 @@ bool Assigner::choose(std::size_t choice) {
   const Terms::Node& node = task_.terms[choices_[choice]];
   const Atom* atom = node.kind == Kind::Literal ? &task_.atoms[node.atom] : nullptr;
   const std::vector<Index>& options = atom != nullptr ? task_.zones[atom->zone].sites : node.operands;
-  const Mark mark{steps_.size(), choices_.size(), localized_.size()};
+  const Mark mark{steps_.size(), choices_.size(), facts_.size()};
   const auto works = [&](Index option) {
     if ((atom != nullptr ? claim(atom->robot, option) : assume(option)) && choose(choice + 1)) return true;
     undo(mark);
@@ -94,7 +101,7 @@ void Assigner::undo(const Mark& mark) {
     (steps_.back().site ? claims.sites : claims.shunned).pop_back();
   }
   choices_.resize(mark.choices);
-  localized_.resize(mark.localized);
+  facts_.resize(mark.facts);
 }
 
 bool Assigner::contradicts_sites(Index robot, Index zone) const {
@@ -138,6 +145,8 @@ double Assigner::estimate(Term guard) {
     return price;
   }
   const Atom& atom = task_.atoms[node.atom];
+  if (atom.is_relation())
+    return estimator_.holds(*outlook_, node.atom) == node.positive ? 0 : 2 * kLeavingShare * estimator_.crossing();
   if (atom.is_localized()) {
     const bool known = estimator_.holds(*outlook_, node.atom);
     if (node.positive) return known ? 0 : best_observer(atom.landmark).first + 1e-9;
@@ -156,7 +165,7 @@ Ranked Assigner::best_observer(Index landmark) {
   }
   Ranked best{kInfinity, kNone};
   for (Index robot = 0; robot < claims_.size(); ++robot) {
-    const Vec2 from = outlook_->robots[robot].at;
+    const Vec3 from = outlook_->robots[robot].at;
     const Estimator::Trip trip = estimator_.to_view(robot, from, landmark);
     double extra = trip.distance;
     if (!claims_[robot].sites.empty() && extra < kInfinity) {
@@ -179,11 +188,22 @@ double Assigner::write_errands(Stage& stage) {
   sort_unique(robots);
   double price = 0;
   for (const Index robot : robots) price += write_errand(robot, stage);
-  for (const Term literal : localized_) {
+  std::vector<Term> relations;
+  for (const Term literal : facts_) {
     const Terms::Node& node = task_.terms[literal];
-    if (!node.positive) stage.keep.push_back(literal);
-    if (node.positive && !estimator_.holds(*outlook_, node.atom)) price += write_duty(task_.atoms[node.atom], stage);
+    const Atom& atom = task_.atoms[node.atom];
+    if (atom.is_relation()) {
+      relations.push_back(literal);
+    } else if (!node.positive) {
+      stage.keep.push_back(literal);
+    } else if (!estimator_.holds(*outlook_, node.atom)) {
+      price += write_duty(need_for(atom, task_.problem.landmarks[atom.landmark].floor, task_.problem.spatial()), stage);
+    }
   }
+  if (relations.empty() || price == kInfinity) return price;
+  std::vector<Need> needs;
+  price += seeker_.satisfy(*outlook_, relations, survival_, stage, needs);
+  for (const Need& need : needs) price += write_duty(need, stage);
   return price;
 }
 
@@ -197,7 +217,7 @@ double Assigner::write_errand(Index robot, Stage& stage) {
     if (shun_price(literal) == 0 && claims.sites.empty()) stage.keep.push_back(literal);
   }
   if (errand.sites.empty() && errand.shunned.empty()) return 0;
-  const Vec2 from = outlook_->robots[robot].at;
+  const Vec3 from = outlook_->robots[robot].at;
   const bool plain = errand.sites.size() == 1 && errand.shunned.empty();
   const Estimator::Trip trip =
       plain ? estimator_.to_site(robot, from, errand.sites[0]) : estimator_.to_finish(errand, from);
@@ -208,16 +228,16 @@ double Assigner::write_errand(Index robot, Stage& stage) {
   return price;
 }
 
-double Assigner::write_duty(const Atom& atom, Stage& stage) {
-  const auto [price, robot] = best_observer(atom.landmark);
+double Assigner::write_duty(const Need& need, Stage& stage) {
+  const auto [price, robot] = best_observer(need.landmark);
   if (robot == kNone) return kInfinity;
   auto errand = std::find_if(stage.errands.begin(), stage.errands.end(),
                              [observer = robot](const Errand& e) { return e.robot == observer; });
   if (errand == stage.errands.end()) {
-    const Estimator::Trip trip = estimator_.to_view(robot, outlook_->robots[robot].at, atom.landmark);
+    const Estimator::Trip trip = estimator_.to_view(robot, outlook_->robots[robot].at, need.landmark);
     errand = stage.errands.insert(errand, {robot, {}, {}, {}, trip.distance, trip.destination, false});
   }
-  errand->duties.push_back(need_for(atom, task_.problem.landmarks[atom.landmark].floor));
+  errand->duties.push_back(need);
   return price;
 }
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "planning/guided/outlook.hpp"
+#include "planning/guided/seeker.hpp"
 
 namespace semplan {
 
@@ -12,7 +13,11 @@ namespace semplan {
 class Assigner {
  public:
   Assigner(Search& search, Estimator& estimator)
-      : task_(search.task), budget_(search.budget), estimator_(estimator), claims_(search.problem.robots.size()) {}
+      : task_(search.task),
+        budget_(search.budget),
+        estimator_(estimator),
+        seeker_(search, estimator),
+        claims_(search.problem.robots.size()) {}
 
   /// Fills the stage's errands and `keep`, and returns their price; infinite if it finds no way.
   double assign(const Outlook& outlook, std::span<const Term> guards, Term survival, Stage& stage);
@@ -31,7 +36,7 @@ class Assigner {
   struct Mark {
     std::size_t steps;
     std::size_t choices;
-    std::size_t localized;
+    std::size_t facts;
   };
 
   bool assume(Term guard);
@@ -45,11 +50,12 @@ class Assigner {
   Ranked best_observer(Index landmark);
   double write_errands(Stage& stage);
   double write_errand(Index robot, Stage& stage);
-  double write_duty(const Atom& atom, Stage& stage);
+  double write_duty(const Need& need, Stage& stage);
 
   const Task& task_;
   Budget& budget_;
   Estimator& estimator_;
+  Seeker seeker_;
   const Outlook* outlook_ = nullptr;
   Stage* stage_ = nullptr;
   double price_ = 0;
@@ -57,7 +63,7 @@ class Assigner {
   std::vector<Claims> claims_;
   std::vector<Step> steps_;
   std::vector<Term> choices_;
-  std::vector<Term> localized_;
+  std::vector<Term> facts_;  ///< Literals that are no one robot's: of localisation, and of relations.
   int retreats_left_ = 0;
 };
 

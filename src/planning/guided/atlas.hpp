@@ -34,7 +34,17 @@ class Atlas {
   Atlas(const Task& task, Charts& charts, Budget& budget) : task_(task), charts_(charts), budget_(budget) {}
 
   [[nodiscard]] const Steering& steering(Index robot) const { return charts_.steering(robot); }
-  RoadmapPtr roadmap(Index robot, const Area& allowed) { return charts_.roadmap(robot, allowed, detail_); }
+  RoadmapPtr roadmap(Index robot, const Area& allowed, std::optional<double> level = {}) {
+    return charts_.roadmap(robot, allowed, detail_, level);
+  }
+  std::shared_ptr<Geodesic> geodesic(const RoadmapPtr& roadmap, Vec2 target) {
+    return charts_.geodesic(roadmap, {target});
+  }
+
+  /// The place above or below `near`, and nearest to it, at which the robot fits and may finish the errand.
+  [[nodiscard]] std::optional<Vec3> hover(const Errand& errand, Vec3 near) const;
+  /// The same from the height of the errand's landmark, if it has one, and with that place as the last resort.
+  [[nodiscard]] Vec3 landing(const Errand& errand, Vec3 near) const;
 
   /// The shortest way to the errand's sites, to as near the middle of them as the robot can get.
   /// With `outermost`, to their rim first, which may be on the near side of a wall.
@@ -45,8 +55,8 @@ class Atlas {
   std::vector<Vec2> spots(const RoadmapPtr& roadmap, const Errand& errand);
   const std::vector<Viewpoint>& viewpoints(Index robot, Index landmark);
   /// The robot's best pose at a point for watching the landmark.
-  [[nodiscard]] Pose facing(Index robot, Vec2 at, Index landmark) const;
-  [[nodiscard]] Viewpoint view_from(Index robot, Vec2 at, Index landmark) const;
+  [[nodiscard]] Pose facing(Index robot, Vec3 at, Index landmark) const;
+  [[nodiscard]] Viewpoint view_from(Index robot, Vec3 at, Index landmark) const;
 
   /// Samples everything more finely from now on, unless it is as fine as it gets.
   void refine();
@@ -56,6 +66,9 @@ class Atlas {
 
  private:
   [[nodiscard]] std::optional<Errand> without_shunned_landmarks(const Errand& errand) const;
+  [[nodiscard]] bool may_finish(const Errand& errand, Vec3 at) const;
+  [[nodiscard]] Site sliced(Index robot, const Site& site) const;
+  [[nodiscard]] std::vector<double> viewing_heights(Index robot, const Landmark& landmark) const;
   [[nodiscard]] int tiers(const Errand& errand) const;
   [[nodiscard]] std::vector<Vec2> tier(const Roadmap& roadmap, const Errand& errand, int tier) const;
   [[nodiscard]] std::vector<Vec2> around(const Site& site, int tier, bool outside, double step) const;

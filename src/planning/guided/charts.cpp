@@ -8,18 +8,20 @@ constexpr std::size_t kBytesForAnEntry = 1024;
 
 }  // namespace
 
-Charts::Charts(const Problem& problem, Budget& budget) : problem_(problem), budget_(budget) {
+Charts::Charts(const Problem& problem, Budget& budget) : problem_(problem), budget_(budget), sections_(problem) {
   for (const RobotType& type : problem.types) {
     budget.spend(type.dynamics->controls().size());
     steerings_.emplace_back(problem, type);
   }
 }
 
-std::shared_ptr<Roadmap> Charts::roadmap(Index robot, const Area& allowed, int detail) {
-  std::shared_ptr<Roadmap>& roadmap = roadmaps_[hash_of(problem_.robots[robot].type, allowed.hash(), detail)];
+std::shared_ptr<Roadmap> Charts::roadmap(Index robot, const Area& allowed, int detail, std::optional<double> level) {
+  std::shared_ptr<Roadmap>& roadmap =
+      roadmaps_[hash_of(problem_.robots[robot].type, allowed.hash(), detail, sections_.key(robot, level))];
   if (!roadmap) {
     const double margin = kCornerMargin * steering(robot).shortest_step();
-    roadmap = Roadmap::make({&problem_.workspace, problem_.type_of(robot).radius, allowed, margin}, detail, budget_);
+    roadmap =
+        Roadmap::make({&sections_.of(robot, level), problem_.type_of(robot).radius, allowed, margin}, detail, budget_);
   }
   return roadmap;
 }
@@ -42,6 +44,7 @@ std::size_t Charts::bytes() const {
 void Charts::forget() {
   roadmaps_.clear();
   geodesics_.clear();
+  sections_.forget();
 }
 
 }  // namespace semplan

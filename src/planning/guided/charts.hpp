@@ -6,6 +6,7 @@
 
 #include "geometry/geodesic.hpp"
 #include "planning/guided/steering.hpp"
+#include "planning/sections.hpp"
 
 namespace semplan {
 
@@ -17,7 +18,8 @@ class Charts {
   Charts(const Problem& problem, Budget& budget);
 
   [[nodiscard]] const Steering& steering(Index robot) const { return steerings_[problem_.robots[robot].type]; }
-  std::shared_ptr<Roadmap> roadmap(Index robot, const Area& allowed, int detail);
+  /// With a `level`, for a flying robot that stays at that height.
+  std::shared_ptr<Roadmap> roadmap(Index robot, const Area& allowed, int detail, std::optional<double> level);
   std::shared_ptr<Geodesic> geodesic(const std::shared_ptr<Roadmap>& roadmap, std::vector<Vec2> targets);
 
   [[nodiscard]] std::size_t bytes() const;
@@ -27,6 +29,7 @@ class Charts {
   const Problem& problem_;
   Budget& budget_;
   std::vector<Steering> steerings_;
+  Sections sections_;
   std::unordered_map<std::uint64_t, std::shared_ptr<Roadmap>> roadmaps_;
   std::unordered_map<std::uint64_t, std::shared_ptr<Geodesic>> geodesics_;
 };

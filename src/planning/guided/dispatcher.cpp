@@ -43,12 +43,13 @@ bool Dispatcher::list_options(Term guard, Rota::Job& job) {
   const Task& task = search_.task;
   const Terms::Node& node = task.terms[guard];
   if (node.kind == Kind::Or) return all_of(node.operands, [&](Term option) { return list_options(option, job); });
-  if (node.kind != Kind::Literal || !node.positive || task.atoms[node.atom].is_localized()) return false;
+  if (node.kind != Kind::Literal || !node.positive || !task.atoms[node.atom].is_visit()) return false;
   const Index robot = task.atoms[node.atom].robot;
   for (const Index site : task.zones[task.atoms[node.atom].zone].sites) {
-    const Estimator::Trip trip = estimator_.to_site(robot, poses_[robot].at, site);
+    const Estimator::Trip trip = estimator_.to_site(robot, poses_[robot].point(), site);
     if (trip.distance == kInfinity) continue;
-    const auto [stop, fresh] = stop_index_.insert(hash_of(search_.problem.robots[robot].type, site), count_of(stops_));
+    const auto [stop, fresh] = stop_index_.insert(
+        hash_of(search_.problem.robots[robot].type, site, bits_of(poses_[robot].z)), count_of(stops_));
     if (fresh) stops_.push_back({site, trip.destination});
     job.options.push_back({count_of(jobs_), robot, stop});
   }
@@ -99,7 +100,8 @@ std::optional<Dispatch> Dispatcher::dispatch(Index node) {
   Agenda agenda = read_agenda(terms, search_.automaton.remainder(search_.tree[node].state));
   const bool rendezvous = split_rendezvous(terms, agenda);
   const auto is_simple = [&](const Agenda::Item& item) { return terms[item.guard].kind != Kind::And; };
-  if (!agenda.complete || agenda.items.size() < 2 || !all_of(agenda.items, is_simple)) return std::nullopt;
+  if (!agenda.complete || search_.task.has_relations() || agenda.items.size() < 2 || !all_of(agenda.items, is_simple))
+    return std::nullopt;
   estimator_.start(node, 0);
   poses_ = search_.tree.poses(node);
   if (!list_jobs(agenda)) return std::nullopt;
@@ -111,13 +113,14 @@ std::optional<Dispatch> Dispatcher::dispatch(Index node) {
     if (rendezvous && (!sole_robot(job) || earlier > 0)) return std::nullopt;
     if (job.options.size() > 1 || job.after.size() < earlier) ++choices;
   }
-  Rota::Costs costs{
-      [&](Index robot, Index from, Index to) {
-        if (from != kNone && !atlas_.steering(robot).can_move()) from = kNone;
-        return estimator_.to_site(robot, from == kNone ? poses_[robot].at : stops_[from].at, stops_[to].site).distance;
-      },
-      problem.prices.per_meter + 1e-6,
-      {}};
+  Rota::Costs costs{[&](Index robot, Index from, Index to) {
+                      if (from != kNone && !atlas_.steering(robot).can_move()) from = kNone;
+                      return estimator_
+                          .to_site(robot, from == kNone ? poses_[robot].point() : stops_[from].at, stops_[to].site)
+                          .distance;
+                    },
+                    problem.prices.per_meter + 1e-6,
+                    {}};
   for (Index robot = 0; robot < poses_.size(); ++robot)
     costs.per_meter_if_last.push_back(problem.step_price() * estimator_.steps(robot, 1));
   Rota rota(jobs_, count_of(stops_), std::move(costs), search_.random, search_.budget);

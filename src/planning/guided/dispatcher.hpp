@@ -33,7 +33,7 @@ class Dispatcher {
   /// A site, as robots of one type come to it.
   struct Stop {
     Index site;
-    Vec2 at;
+    Vec3 at;
   };
 
   bool list_jobs(const Agenda& agenda);

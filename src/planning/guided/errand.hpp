@@ -11,7 +11,7 @@ namespace semplan {
 struct Need {
   Index landmark = kNone;
   double level = 0;                 ///< The information wanted.
-  bool in_every_direction = false;  ///< Otherwise `level` is for the geometric mean of the two directions.
+  bool in_every_direction = false;  ///< Otherwise `level` is for the geometric mean over the directions.
 };
 
 /// One robot's part in a stage.
@@ -20,9 +20,10 @@ struct Errand {
   std::vector<Index> sites;    ///< To meet, all at once.
   std::vector<Index> shunned;  ///< Zones to be out of by then.
   std::vector<Need> duties;
-  double distance = 0;  ///< An estimate.
-  Vec2 destination;     ///< An estimate, unless the errand has no sites and `wander` is set.
-  bool wander = false;  ///< Go to `destination`, which serves no goal.
+  double distance = 0;             ///< An estimate.
+  Vec3 destination;                ///< An estimate, unless the errand has no sites and `wander` is set.
+  bool wander = false;             ///< Go to `destination`, which is in no site.
+  std::vector<Term> conditions{};  ///< Literals of relations that must hold by then.
 
   /// Names the errand for the memory of what went wrong.
   [[nodiscard]] std::uint64_t key() const {

@@ -29,16 +29,35 @@ Finale::Finale(Workshop& shop, const Errand& errand, Ground ground, Approach app
   for (const Index zone : errand.shunned) {
     for (const Index site : task.zones[zone].sites) add_once(watched_, task.sites[site].landmark);
   }
+  for (const Term condition : errand.conditions) {
+    for (const Index landmark : task.relation(task.terms[condition].atom).landmarks) add_once(watched_, landmark);
+  }
   std::erase(watched_, kNone);
+}
+
+/// The place at which the robot would finish over that spot.
+Vec3 Finale::above(Vec2 spot) const {
+  return shop_.atlas.landing(
+      errand_, lift(spot, errand_.wander || !errand_.conditions.empty() ? errand_.destination.z
+                                                                        : shop_.timetable.end_pose(errand_.robot).z));
+}
+
+/// Whether the other robots of the condition's relation have all been planned.
+bool Finale::is_last_of(Term condition) const {
+  const Task& task = shop_.search.task;
+  return all_of(task.relation(task.terms[condition].atom).robots, [&](Index other) {
+    return other == errand_.robot || shop_.timetable.traffic().standing(other) != Traffic::Standing::Leaving;
+  });
 }
 
 std::vector<Need> Finale::needs() const {
   std::vector<Need> needs = errand_.duties;
   for (const Index index : errand_.sites) {
     const Site& site = shop_.search.task.sites[index];
-    const double offset = distance(approach_.destination(), site.centre);
+    const double offset = distance(above(approach_.destination()), site.point());
     if (site.region != nullptr || offset >= site.within) continue;
-    const double sigma = sufficient_sigma(std::lerp(offset, site.within, kAimingError), site.within, site.threshold);
+    const double sigma =
+        site.odds.sufficient_sigma(std::lerp(offset, site.within, kAimingError), site.within, site.threshold);
     const double variance =
         std::max(square(sigma) - site.floor.eigenvalues().greatest, kLeastShareAboveFloor * square(sigma));
     needs.push_back({site.landmark, std::max(shop_.tactics.thoroughness, 1.0) / variance, true});
@@ -69,16 +88,25 @@ std::optional<Index> Finale::dwell(const Pose& pose, const Situation* arrival, I
       watching = watching || gain.trace() > 0;
       return known + count * gain + (arrival != nullptr ? shop_.navigator.mover().gained(*arrival, landmark) : gain);
     };
-    return all_of(errand_.duties,
+    const auto is_met = [&](Term condition) {
+      const auto pose_of = [&](Index robot) -> const Pose& {
+        return robot == errand_.robot ? pose : shop_.timetable.end_pose(robot);
+      };
+      return !is_last_of(condition) ||
+             task.holds(task.terms[condition].atom, pose_of, information_of) == task.terms[condition].positive;
+    };
+    return all_of(errand_.conditions, is_met) &&
+           all_of(errand_.duties,
                   [&](const Need& duty) { return shortfall(duty, information_of(duty.landmark)) == 0; }) &&
-           all_of(errand_.sites, [&](Index site) { return task.at_site(site, pose.at, information_of); }) &&
-           !any_of(errand_.shunned, [&](Index zone) { return task.in_zone(zone, pose.at, information_of); });
+           all_of(errand_.sites, [&](Index site) { return task.at_site(site, pose.point(), information_of); }) &&
+           !any_of(errand_.shunned, [&](Index zone) { return task.in_zone(zone, pose.point(), information_of); });
   });
 }
 
 std::optional<Index> Finale::dwell_at(Vec2 spot, Index most) const {
   const Index robot = errand_.robot;
-  const Pose pose = watched_.empty() ? Pose{spot, 0} : shop_.atlas.facing(robot, spot, watched_[0]);
+  const Pose pose =
+      watched_.empty() ? Pose{spot, 0, above(spot).z} : shop_.atlas.facing(robot, above(spot), watched_[0]);
   return dwell(pose, nullptr, shop_.atlas.steering(robot).can_stop() ? most : 0);
 }
 
@@ -88,9 +116,9 @@ double Finale::leeway(Vec2 spot) const {
   for (const Index index : errand_.sites) {
     const Site& site = shop_.search.task.sites[index];
     if (site.region != nullptr) continue;
-    const double room = std::abs(site.within - distance(spot, site.centre));
+    const double room = std::abs(site.within - distance(above(spot), site.point()));
     const double sigma = site.sigma(shop_.timetable.eventual(site.landmark));
-    const double blur = site.threshold > 0.5 ? 0.7 * sigma / sufficient_sigma(0, 1, site.threshold) : 0;
+    const double blur = site.threshold > 0.5 ? 0.7 * sigma / site.odds.sufficient_sigma(0, 1, site.threshold) : 0;
     leeway = std::min(leeway, std::max(room - blur, kAimingError * room));
   }
   return leeway;
@@ -113,13 +141,20 @@ bool Finale::choose_spot(Index patience) {
   const Steering& steering = shop_.atlas.steering(errand_.robot);
   const Vec2 middle = approach_.destination();
   const std::optional<Index> at_middle = dwell_at(middle, patience);
+  if (errand_.wander && !errand_.conditions.empty()) return at_middle || errand_.duties.empty();
   if (at_middle) {
     dwell_ = *at_middle;
     tolerance_ = leeway(middle);
     if (dwell_ == 0 && wants_another_spot()) pick_spot();
     if (dwell_ <= 1) return true;
   }
-  if (!at_middle && (!errand_.shunned.empty() || errand_.sites.size() > 1) && pick_spot()) return true;
+  if (const Vec2 sought = errand_.destination.xy(); !errand_.conditions.empty() && !at_middle && dwell_at(sought, 0)) {
+    head_for(sought, steering.shortest_step() / 4);
+    return true;
+  }
+  if (!at_middle && (!errand_.shunned.empty() || !errand_.conditions.empty() || errand_.sites.size() > 1) &&
+      pick_spot())
+    return true;
   if (!steering.can_stop()) return false;
 
   // Off the middle, a range sensor measures across the line that it came in on, and a camera keeps its distance.
@@ -159,7 +194,9 @@ Tactics::Spot Finale::spot_kind() const {
   return shop_.tactics.spot == Tactics::Spot::TowardNextGoal && !next_ ? Tactics::Spot::Middle : shop_.tactics.spot;
 }
 
-bool Finale::is_taken(Vec2 spot) const { return shop_.timetable.traffic().free_from(errand_.robot, spot, {}) == kNone; }
+bool Finale::is_taken(Vec2 spot) const {
+  return shop_.timetable.traffic().free_from(errand_.robot, above(spot), {}) == kNone;
+}
 
 bool Finale::wants_another_spot() const {
   const bool plain = spot_kind() == Tactics::Spot::Middle || spot_kind() == Tactics::Spot::Rim;
@@ -199,16 +236,21 @@ Objective Finale::objective() {
   objective.rules = &ground_.rules;
   objective.path = path_.get();
   objective.tolerance = tolerance_;
+  objective.height = above(spot_).z;
   objective.watched = watched_;
-  if (!watched_.empty()) objective.face = shop_.search.problem.landmarks[watched_[0]].mean;
+  if (!watched_.empty()) objective.face = shop_.search.problem.landmarks[watched_[0]].mean.xy();
   objective.settles = true;
   const Index most = steering.can_stop() ? dwell_ + std::min<Index>(dwell_ / 4, 20) + 3 : 0;
-  const bool insists = errand_.wander || shop_.tactics.insist;
+  // Whoever comes later counts on the robot being where the relation was found to hold.
+  const bool awaited = !all_of(errand_.conditions, [&](Term condition) { return is_last_of(condition); });
+  const bool insists = (errand_.wander && errand_.conditions.empty()) || awaited || shop_.tactics.insist;
   const double close =
       errand_.wander ? tolerance_ : std::clamp(tolerance_, steering.shortest_step() / 4, steering.shortest_step());
-  objective.finish = [this, most, insists, close](const Situation& situation) {
-    return insists && distance(situation.pose.at, spot_) > close ? std::nullopt
-                                                                 : dwell(situation.pose, &situation, most);
+  objective.finish = [this, most, insists, close, height = *objective.height](const Situation& situation) {
+    const bool off =
+        distance(situation.pose.at, spot_) > close ||
+        (errand_.wander && std::abs(situation.pose.z - height) > shop_.atlas.steering(errand_.robot).finest_rise() / 2);
+    return insists && off ? std::nullopt : dwell(situation.pose, &situation, most);
   };
   return objective;
 }

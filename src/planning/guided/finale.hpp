@@ -27,6 +27,8 @@ class Finale {
  private:
   [[nodiscard]] std::optional<Index> dwell(const Pose& pose, const Situation* arrival, Index most) const;
   [[nodiscard]] std::optional<Index> dwell_at(Vec2 spot, Index most) const;
+  [[nodiscard]] Vec3 above(Vec2 spot) const;
+  [[nodiscard]] bool is_last_of(Term condition) const;
   [[nodiscard]] double leeway(Vec2 spot) const;
   void head_for(Vec2 spot, double tolerance);
   [[nodiscard]] Tactics::Spot spot_kind() const;

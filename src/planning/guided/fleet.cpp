@@ -98,15 +98,15 @@ void Fleet::clear_the_way_for(Index robot, int tries) {
   const Problem& problem = search_.problem;
   const double room = (0.75 + 0.25 * tries) * problem.widest_separation();
   const Index stuck = timetable_.end_time(robot);
-  const Vec2 place = timetable_.end_pose(robot).at;
+  const Vec3 place = timetable_.end_pose(robot).point();
   for (Index other = 0; other < problem.robots.size(); ++other) {
     if (other == robot || timetable_.end_time(other) == 0) continue;
     const auto is_at = [&](const Stage& stage) {
-      return distance(timetable_.end_pose(other).at, stage.errands[0].destination) < room;
+      return distance(timetable_.end_pose(other).point(), stage.errands[0].destination) < room;
     };
     bool hinders = dispatch_->rendezvous && tries > 1 && any_of(dispatch_->rounds[robot], is_at);
     for (Index time = stuck; time <= stuck + kGrace * tries && !hinders; ++time)
-      hinders = distance(timetable_.position(other, time), place) < room;
+      hinders = distance(timetable_.pose(other, time).point(), place) < room;
     if (!hinders) continue;
     start_over(other);
     put_first(other);
@@ -118,7 +118,7 @@ void Fleet::call_up_those_in_the_way() {
   for (Index robot = 0; traffic.matters() && robot < failures_.size(); ++robot) {
     search_.budget.spend();
     if (traffic.standing(robot) == Standing::Settled) continue;
-    if (traffic.free_from(robot, timetable_.end_pose(robot).at, {}) > timetable_.end_time(robot)) put_first(robot);
+    if (traffic.free_from(robot, timetable_.end_pose(robot).point(), {}) > timetable_.end_time(robot)) put_first(robot);
   }
 }
 

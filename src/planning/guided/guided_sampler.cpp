@@ -169,6 +169,8 @@ class GuidedSampler final : public Sampler {
     const bool polish = polishing() && (lessons.failures == 0 || random_.chance(0.5));
     Tactics tactics =
         polish ? Tactics::polish(random_) : Tactics::retry(plain ? 1 : lessons.failures, crossing, random_);
+    if (search().problem.spatial() && (polish || lessons.failures > 0)) tactics.level = random_.chance(0.3);
+    if (search().task.has_relations() && lessons.failures > 0) tactics.pace = 1 + 2 * square(random_.unit());
     tactics.coupled = lessons.coupled || coupled_everywhere_;
     tactics.set_off_early = tactics.set_off_early && features_.early_start;
     return tactics;

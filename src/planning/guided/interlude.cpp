@@ -4,7 +4,8 @@ namespace semplan {
 namespace {
 
 Errand wander(const Search& search, Index node, Index robot, Vec2 place) {
-  return {robot, {}, {}, {}, distance(place, search.tree.poses(node)[robot].at), place, true};
+  const Pose& pose = search.tree.poses(node)[robot];
+  return {robot, {}, {}, {}, distance(place, pose.at), lift(place, pose.z), true};
 }
 
 /// Sends the stuck robot and some of its neighbours to random places, roomy ones for preference.
@@ -28,9 +29,9 @@ Stage shuffle(Search& search, Index node, Index stuck) {
       const Vec2 place = poses[robot].at + range * search.random.unit() * direction(search.random.between(-kPi, kPi));
       const double room = problem.type_of(robot).radius + (attempt < 200 ? roomy : 0);
       const auto crowds = [&](const Errand& other) {
-        return distance(other.destination, place) < 1.5 * problem.widest_separation();
+        return distance(other.destination.xy(), place) < 1.5 * problem.widest_separation();
       };
-      if (!problem.workspace.fits(place, room) || any_of(stage.errands, crowds)) continue;
+      if (!problem.workspace.fits(lift(place, poses[robot].z), room) || any_of(stage.errands, crowds)) continue;
       stage.errands.push_back(wander(search, node, robot, place));
       break;
     }

@@ -44,7 +44,7 @@ bool LegPlanner::run_alone(const Errand& errand, const Errand* next, bool stays,
 bool LegPlanner::make_way(Index robot, const Tactics& tactics) {
   shop_.tactics = tactics;
   snag_ = {};
-  const Vec2 at = shop_.timetable.end_pose(robot).at;
+  const Vec3 at = shop_.timetable.end_pose(robot).point();
   return shop_.timetable.traffic().free_from(robot, at, {true, 0, false}) <= shop_.timetable.end_time(robot) ||
          hold(robot);
 }
@@ -67,7 +67,7 @@ bool LegPlanner::plan(Index node, std::span<const Stage> route, Term guard, cons
     if (traffic.standing(robot) == Standing::Settled) continue;
     const bool safe =
         shop_.atlas.steering(robot).can_stop() &&
-        traffic.free_from(robot, shop_.timetable.end_pose(robot).at, {}) <= shop_.timetable.end_time(robot);
+        traffic.free_from(robot, shop_.timetable.end_pose(robot).point(), {}) <= shop_.timetable.end_time(robot);
     const auto rank = std::find(priority_.begin(), priority_.end(), robot);
     rest.emplace_back(safe ? 1 : (rank == priority_.end() ? 0 : -1 - (rank - priority_.begin())), robot);
   }
@@ -85,7 +85,7 @@ void LegPlanner::demote(Index robot) {
 std::optional<Vec2> LegPlanner::refuge_for_stuck_robot() {
   const Index robot = snag_.robot;
   if (!shop_.navigator.was_held_up() || snag_.no_path) return std::nullopt;
-  const Rules rules = shop_.rulebook.for_robot(robot, shop_.timetable.position(robot, 0), Caution::Present);
+  const Rules rules = shop_.rulebook.for_robot(robot, shop_.timetable.pose(robot, 0).point(), Caution::Present);
   return find_refuge(shop_.search, shop_.timetable, robot, shop_.atlas.steering(robot), rules.allowed,
                      Escape::Beforehand);
 }
@@ -99,7 +99,8 @@ bool LegPlanner::run_errands(const Stage& stage) {
   std::vector<std::tuple<std::ptrdiff_t, double, Index>> order;
   for (const Errand& errand : stage.errands) {
     const auto rank = std::find(priority_.begin(), priority_.end(), errand.robot);
-    order.emplace_back(rank == priority_.end() ? 1 : priority_.begin() - rank, -errand.distance, errand.robot);
+    order.emplace_back(rank == priority_.end() ? 1 : priority_.begin() - rank,
+                       errand.wander && !errand.conditions.empty() ? 1 : -errand.distance, errand.robot);
     if (errand.distance > 0) shop_.timetable.traffic().set_standing(errand.robot, Standing::Leaving);
   }
   std::sort(order.begin(), order.end());
@@ -161,9 +162,12 @@ std::optional<Finale> LegPlanner::begin(const Errand& errand) {
   const Steering& steering = shop_.atlas.steering(robot);
   Approach approach;
   std::optional<Ground> ground = shop_.ground_for(robot, [&](const Atlas::RoadmapPtr& roadmap) {
-    if (!errand.wander && steering.can_move()) {
+    // A flying robot may leave a zone by climbing alone.
+    const bool climbs_out = steering.flies() && errand.sites.empty() && !shop_.tactics.level &&
+                            shop_.atlas.hover(errand, shop_.timetable.end_pose(robot).point());
+    if (!errand.wander && !climbs_out && steering.can_move()) {
       approach = shop_.atlas.approach(roadmap, errand, at, shop_.tactics.spot == Tactics::Spot::Rim);
-    } else if (const Vec2 target = errand.wander ? errand.destination : at; roadmap->space().holds(target)) {
+    } else if (const Vec2 target = errand.wander ? errand.destination.xy() : at; roadmap->space().holds(target)) {
       approach.geodesic = std::make_shared<Geodesic>(roadmap, std::vector{target});
       approach.lead = approach.geodesic->enter(at);
       approach.tolerance = errand.wander ? steering.shortest_step() / (steering.can_pivot() ? 8 : 1.5) : 0;
@@ -177,7 +181,7 @@ std::optional<Finale> LegPlanner::begin(const Errand& errand) {
   }
   const Errand* next = next_of_[robot] != &errand ? next_of_[robot] : nullptr;
   return Finale(shop_, errand, std::move(*ground), approach,
-                next != nullptr ? std::optional(next->destination) : std::nullopt);
+                next != nullptr ? std::optional(next->destination.xy()) : std::nullopt);
 }
 
 void LegPlanner::note_hazards_in_the_way(const Errand& errand) {
@@ -188,7 +192,7 @@ void LegPlanner::note_hazards_in_the_way(const Errand& errand) {
   if (!approach.lead.found()) return;
   for (const Vec2 to : approach.geodesic->polyline(from)) {
     for (const Index landmark : hopeful.rules.watched) {
-      if (disc_is_in_the_way(present, shop_.search.problem.landmarks[landmark].mean, from, to))
+      if (disc_is_in_the_way(present, shop_.search.problem.landmarks[landmark].mean.xy(), from, to))
         add_once(snag_.hazards, landmark);
     }
     from = to;
@@ -287,8 +291,8 @@ bool LegPlanner::time_arrivals() {
 /// Fills the time of a robot that has no errand left in this leg.
 bool LegPlanner::occupy(Index robot) {
   // A robot that cannot stop would only arrive early, and then have to find somewhere to circle.
-  const bool sets_off =
-      shop_.tactics.set_off_early && next_of_[robot] != nullptr && shop_.atlas.steering(robot).can_stop();
+  const bool sets_off = shop_.tactics.set_off_early && next_of_[robot] != nullptr &&
+                        next_of_[robot]->conditions.empty() && shop_.atlas.steering(robot).can_stop();
   if (sets_off && !out_of_time(robot)) run(*next_of_[robot]);
   snag_ = {};
   snag_.robot = robot;

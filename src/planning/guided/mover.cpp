@@ -6,12 +6,31 @@ Situation Mover::begin(Index robot, const Rules& rules, const std::vector<Index>
   robot_ = robot;
   rules_ = &rules;
   courtesy_ = courtesy;
+  slowest_follower_ = kInfinity;
+  exact_ = rules.exact;
+  std::erase_if(exact_, [&](Term guard) { return is_left_to_others(guard); });
   watched_ = watched;
   watched_.insert(watched_.end(), rules.watched.begin(), rules.watched.end());
   sort_unique(watched_);
   if (!search_.task.senses(robot)) watched_.clear();
   sightings_.clear();
   return {timetable_.end_pose(robot), timetable_.end_time(robot), 0, 0, 0, 0};
+}
+
+/// A relation is the concern of whichever of its robots is planned last.
+bool Mover::is_left_to_others(Term guard) {
+  const Task& task = search_.task;
+  bool left = false;
+  for (const Term literal : task.has_relations() ? task.terms.literals(guard) : std::vector<Term>{}) {
+    const Index atom = task.terms[literal].atom;
+    for (const Index other : task.atoms[atom].is_relation() ? task.relation(atom).robots : std::vector<Index>{}) {
+      const double step = search_.problem.type_of(other).dynamics->step_lengths().back();
+      if (other == robot_ || step == 0 || timetable_.traffic().standing(other) != Traffic::Standing::Leaving) continue;
+      left = true;
+      if (task.terms[literal].positive) slowest_follower_ = std::min(slowest_follower_, step);
+    }
+  }
+  return left;
 }
 
 Mover::Outcome Mover::advance(Situation& situation, Index primitive, Index repeats) {
@@ -21,10 +40,11 @@ Mover::Outcome Mover::advance(Situation& situation, Index primitive, Index repea
     search_.budget.spend(timetable_.traffic().matters() ? 6 : 3);
     const Motion motion = type.dynamics->move(situation.pose, type.dynamics->controls()[primitive]);
     if (!rules_->allowed.covers(motion.end.at)) return Outcome::Blocked;
-    if (motion.path.length != 0 && !search_.problem.workspace.clear(motion.path, type.radius)) return Outcome::Blocked;
+    if (!search_.problem.workspace.clear(motion.path, type.radius)) return Outcome::Blocked;
     const auto encounter =
-        timetable_.traffic().meet(robot_, situation.pose.at, motion.end.at, situation.time, courtesy_);
+        timetable_.traffic().meet(robot_, situation.pose.point(), motion.end.point(), situation.time, courtesy_);
     if (encounter.blocked) return Outcome::BlockedForNow;
+    situation.tolls += search_.problem.toll(robot_, situation.pose, motion.end);
     situation.pose = motion.end;
     situation.last_pass = encounter.last_pass;
     situation.trespasses += encounter.trespasses ? 1 : 0;
@@ -64,25 +84,25 @@ Symmetric Mover::gained(const Situation& situation, Index landmark) const {
 }
 
 bool Mover::obeys_exact_rules(const Situation& situation) {
-  if (rules_->exact.empty()) return true;
-  const auto position_of = [&](Index robot) {
-    return robot == robot_ ? situation.pose.at : timetable_.position(robot, situation.time);
+  if (exact_.empty()) return true;
+  const auto pose_of = [&](Index robot) -> const Pose& {
+    return robot == robot_ ? situation.pose : timetable_.pose(robot, situation.time);
   };
   const auto information_of = [&](Index landmark) {
     return timetable_.information(landmark, situation.time) + gained(situation, landmark);
   };
   evaluator_.forget();
-  return all_of(rules_->exact, [&](Term guard) {
+  return all_of(exact_, [&](Term guard) {
     search_.budget.spend();
-    return evaluator_.holds(guard, [&](Index atom) { return search_.task.holds(atom, position_of, information_of); });
+    return evaluator_.holds(guard, [&](Index atom) { return search_.task.holds(atom, pose_of, information_of); });
   });
 }
 
 bool Mover::can_settle(Situation situation, Index rest) {
   if (!rules_->allowed.covers(situation.pose.at)) return false;
-  if (timetable_.traffic().free_from(robot_, situation.pose.at, courtesy_) > situation.time) return false;
+  if (timetable_.traffic().free_from(robot_, situation.pose.point(), courtesy_) > situation.time) return false;
   const Index until = std::max<Index>(timetable_.horizon(), 1);
-  return rules_->exact.empty() || situation.time >= until ||
+  return exact_.empty() || situation.time >= until ||
          advance(situation, rest, until - situation.time) == Outcome::Moved;
 }
 
@@ -98,7 +118,7 @@ bool Mover::can_go_on(const Pose& pose, const std::vector<Index>& primitives, in
 }
 
 Index Mover::traffic_ends(const Situation& situation, double margin) const {
-  return timetable_.traffic().free_from(robot_, situation.pose.at, courtesy_, margin);
+  return timetable_.traffic().free_from(robot_, situation.pose.point(), courtesy_, margin);
 }
 
 }  // namespace semplan

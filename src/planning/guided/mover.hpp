@@ -16,6 +16,7 @@ struct Situation {
   Index first_sighting = 0;
   Index sighting_count = 0;
   Index trespasses = 0;  ///< The steps so far that ended where another robot is parked.
+  double tolls = 0;      ///< The user's step costs so far.
 };
 
 /// Moves one robot on from the end of its timetable, and tells which moves the workspace, the other robots and its
@@ -37,11 +38,14 @@ class Mover {
 
   /// What the robot's own sightings since begin() add to the landmark's information.
   [[nodiscard]] Symmetric gained(const Situation& situation, Index landmark) const;
+  /// The longest step of the slowest robot that is trusted to keep up a relation with this one; infinite if none is.
+  [[nodiscard]] double slowest_follower() const { return slowest_follower_; }
   /// When the last robot that will pass within `margin` has gone by.
   [[nodiscard]] Index traffic_ends(const Situation& situation, double margin) const;
 
  private:
   void sense(Situation& situation, bool& owns_sightings);
+  bool is_left_to_others(Term guard);
   bool obeys_exact_rules(const Situation& situation);
 
   Search& search_;
@@ -50,6 +54,8 @@ class Mover {
   Index robot_ = 0;
   const Rules* rules_ = nullptr;
   Traffic::Courtesy courtesy_;
+  std::vector<Term> exact_;
+  double slowest_follower_ = kInfinity;
   std::vector<Index> watched_;
   std::vector<std::pair<Index, Symmetric>> sightings_;  ///< A situation owns a run of these.
 };

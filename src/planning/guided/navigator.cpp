@@ -48,6 +48,7 @@ std::optional<Navigator::Steps> Navigator::search(Traffic::Courtesy courtesy, in
   fine_ = {zoom / std::min(steering_->longest_step() / 2.5, steering_->shortest_step() * 0.7),
            zoom / std::clamp(0.7 * turn, 0.005, 0.5)};
   coarse_ = {zoom * ((pivots_ || !steering_->steered()) && !in_crowd_ ? 2.5 : 1.5) / steering_->stride(), zoom / 0.4};
+  fine_.per_rise = coarse_.per_rise = 1 / steering_->finest_rise();
   if (!start(courtesy)) return std::nullopt;
   if (in_crowd_) effort += kCrowdEffort;
   tries_left_ = std::min(static_cast<std::int64_t>(std::ldexp(tries_left_, effort)), std::max(kMostTries, tries_left_));
@@ -81,12 +82,17 @@ bool Navigator::start(Traffic::Courtesy courtesy) {
   root.situation = mover_.begin(objective.robot, *objective.rules, objective.watched, courtesy);
   quiet_from_ = timetable_.horizon() + courtesy.grace;
   goal_free_from_ = 0;
+  flight_.reset();
+  if (steering_->flies() && objective.path != nullptr)
+    flight_.emplace(search_.problem.workspace, *steering_, search_.problem.type_of(objective.robot).radius,
+                    *objective.rules, *objective.path, objective.height);
   Geodesic::Lead lead{kNone, 0};
   if (objective.path != nullptr) {
     lead = objective.path->enter(root.situation.pose.at);
     if (!lead.found()) return false;
-    const Index free =
-        timetable_.traffic().free_from(objective.robot, objective.path->destination(lead.waypoint), courtesy);
+    const Index free = timetable_.traffic().free_from(
+        objective.robot,
+        lift(objective.path->destination(lead.waypoint), objective.height.value_or(root.situation.pose.z)), courtesy);
     if (objective.settles && free != kNone) goal_free_from_ = free;
   }
   root.waypoint = lead.waypoint;
@@ -117,8 +123,25 @@ void Navigator::expand(Index index) {
     if (objective_->arrival != kNone) steering_->loiter(primitives_);
   }
   for (const Index primitive : primitives_) try_move(index, primitive, node.expansions == 0);
+  if (steering_->flies()) try_climbs(index);
   if (node.expansions > 0 && pivots_) try_pivots(index, phase - 0.5);
   if (steering_->can_stop()) try_waits(index, nodes_[index].held_up && !node.held_up);
+}
+
+/// At first, the moves just tried with a climb toward the advised height. Later, both up and down.
+void Navigator::try_climbs(Index parent) {
+  const bool first = nodes_[parent].expansions == 0;
+  const double wanted = nodes_[parent].height - nodes_[parent].situation.pose.z;
+  if (!first) primitives_.clear();
+  if (steering_->can_stop()) primitives_.push_back(steering_->rest());
+  if (primitives_.empty()) steering_->loiter(primitives_);
+  for (const double rise :
+       first ? std::vector{wanted} : std::vector{steering_->finest_rise(), -steering_->finest_rise()}) {
+    for (const Index level : primitives_) {
+      if (const Index primitive = steering_->climbing(level, rise); primitive != level)
+        try_move(parent, primitive, true);
+    }
+  }
 }
 
 /// Turns on the spot to each of several headings, and drives straight on from there.
@@ -152,7 +175,7 @@ void Navigator::try_waits(Index parent, bool newly_held_up) {
   if (in_crowd_) {
     if (node.expansions != 1) return;
     const Index steps =
-        timetable_.traffic().next_pass(objective_->robot, node.situation.pose.at, time, steering_->longest_step());
+        timetable_.traffic().next_pass(objective_->robot, node.situation.pose.point(), time, steering_->longest_step());
     if (steps > 0 || time < quiet_from_) try_wait(parent, steps > 0 ? steps : 2 * kShortWait);
     return;
   }
@@ -184,9 +207,10 @@ void Navigator::try_move(Index parent, Index primitive, bool steered) {
   const Mover::Outcome outcome = mover_.advance(node.situation, primitive, steps);
   if (outcome == Mover::Outcome::BlockedForNow) was_held_up_ = nodes_[parent].held_up = true;
   node.cost += (node.situation.trespasses - from.situation.trespasses) * kTrespassSteps * steering_->step_cost(length);
+  node.cost += node.situation.tolls - from.situation.tolls;
   if (outcome != Mover::Outcome::Moved || !claim_cells(node, steered)) return;
   const Vec2 at = node.situation.pose.at;
-  const bool spun = length == 0;
+  const bool spun = length == 0 || at == from.situation.pose.at;
   double remaining = 0;
   if (Geodesic* path = objective_->path) {
     Geodesic::Lead lead = spun ? path->through(at, from.waypoint) : path->follow(at, from.waypoint);
@@ -229,6 +253,7 @@ void Navigator::try_wait(Index parent, Index steps) {
   if (mover_.advance(node.situation, node.primitive, steps) != Mover::Outcome::Moved) return;
   node.cost +=
       steps * (in_crowd_ ? kCrowdWait * steering_->step_cost(steering_->longest_step()) : steering_->wait_cost());
+  node.cost += node.situation.tolls - from.situation.tolls;
   const Geodesic* path = objective_->path;
   enqueue(node, path != nullptr ? path->through(node.situation.pose.at, node.waypoint).distance : 0);
 }
@@ -236,7 +261,10 @@ void Navigator::try_wait(Index parent, Index steps) {
 void Navigator::enqueue(const Node& node, double remaining) {
   const Index index = count_of(nodes_);
   nodes_.push_back(node);
-  const double ahead = estimate(node, remaining);
+  const Flight::Advice advice =
+      flight_ ? flight_->advise(node.situation.pose, node.waypoint) : Flight::Advice{node.situation.pose.z, 0};
+  nodes_.back().height = advice.height;
+  const double ahead = estimate(node, remaining) + steering_->cost_per_meter() * advice.climbing;
   if (ahead < kInfinity) open_.emplace(node.cost + greed_ * ahead, index);
   try_finish(index);
 }
@@ -309,7 +337,8 @@ double Navigator::estimate(const Node& node, double remaining) const {
 std::uint64_t Navigator::Grid::cell_of(const Pose& pose, bool with_heading) const {
   const auto x = static_cast<std::uint64_t>(cell_index(pose.at.x, per_meter));
   const auto y = static_cast<std::uint64_t>(cell_index(pose.at.y, per_meter));
-  return (x << 38U) + (y << 12U) +
+  const auto z = static_cast<std::uint64_t>(cell_index(pose.z * per_rise + 0.5, 1));
+  return (x << 38U) + (y << 12U) + z * 0x9e3779b97f4a7c15U +
          (with_heading ? 2048 + static_cast<std::uint64_t>(cell_index(pose.yaw, per_radian)) : 0);
 }
 

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "planning/guided/flight.hpp"
 #include "planning/guided/mover.hpp"
 #include "planning/guided/tactics.hpp"
 
@@ -18,7 +19,8 @@ struct Objective {
   const Rules* rules = nullptr;
   Geodesic* path = nullptr;  ///< With none, the search spreads evenly.
   double tolerance = 0;
-  std::optional<Vec2> face;  ///< A point that the robot's sensor may have to turn to.
+  std::optional<double> height;  ///< For a flying robot to end at.
+  std::optional<Vec2> face;      ///< A point that the robot's sensor may have to turn to.
   std::vector<Index> watched;
   Finish finish;
   bool settles = false;    ///< The robot stays there until the leg ends.
@@ -59,12 +61,14 @@ class Navigator {
     bool finished = false;
     bool branches = true;  ///< It is the first of its line in its coarse cell, and so the one to try a fan.
     bool held_up = false;  ///< One of its moves was blocked only for the time being.
+    double height = 0;     ///< That a flying robot should make for.
   };
 
   /// Cells within which poses count as the same.
   struct Grid {
     double per_meter = 1;
     double per_radian = 0;
+    double per_rise = 0;
 
     [[nodiscard]] std::uint64_t cell_of(const Pose& pose, bool with_heading) const;
   };
@@ -72,6 +76,7 @@ class Navigator {
   std::optional<Steps> search(Traffic::Courtesy courtesy, int effort, int fineness);
   bool start(Traffic::Courtesy courtesy);
   void expand(Index index);
+  void try_climbs(Index parent);
   void try_pivots(Index parent, double phase);
   void try_waits(Index parent, bool newly_held_up);
   void try_move(Index parent, Index primitive, bool steered);
@@ -92,6 +97,7 @@ class Navigator {
 
   const Objective* objective_ = nullptr;
   const Steering* steering_ = nullptr;
+  std::optional<Flight> flight_;
   double greed_ = 1;
   Grid fine_;    ///< As fine as single steps.
   Grid coarse_;  ///< As fine as strides.

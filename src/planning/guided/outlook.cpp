@@ -7,7 +7,13 @@
 namespace semplan {
 namespace {
 
-std::uint64_t hash_point(Vec2 p) { return hash_of(bits_of(p.x), bits_of(p.y)); }
+std::uint64_t hash_point(Vec3 p) { return hash_of(bits_of(p.x), bits_of(p.y)) + bits_of(p.z); }
+
+Errand errand_for(Index robot) {
+  Errand errand;
+  errand.robot = robot;
+  return errand;
+}
 
 }  // namespace
 
@@ -26,16 +32,19 @@ Outlook Estimator::start(Index node, double noise) {
   roadmaps_.assign(search_.problem.robots.size(), nullptr);
   trips_.clear();
   Outlook outlook;
-  for (const Pose& pose : search_.tree.poses(node)) outlook.robots.push_back({pose.at, 0, false});
+  for (const Pose& pose : search_.tree.poses(node)) outlook.robots.push_back({pose.point(), 0, false});
   return outlook;
 }
 
 bool Estimator::holds(const Outlook& outlook, Index atom) const {
   const Task& task = search_.task;
   const Atom& fact = task.atoms[atom];
+  if (fact.is_relation()) return margin(outlook, atom) >= 0;
   if (fact.is_localized()) {
     return search_.tree.atom_holds(node_, atom) || any_of(outlook.met, [&](const Need& need) {
-             return need.landmark == fact.landmark && square(need.level) >= fact.information;
+             const double level = fact.widest ? (need.in_every_direction ? need.level : 0)
+                                              : square(need.level) * (task.problem.spatial() ? need.level : 1);
+             return need.landmark == fact.landmark && level >= fact.information;
            });
   }
   const Outlook::Whereabouts& robot = outlook.robots[fact.robot];
@@ -43,15 +52,43 @@ bool Estimator::holds(const Outlook& outlook, Index atom) const {
   return any_of(task.zones[fact.zone].sites, [&](Index site) { return task.sites[site].covers(robot.at); });
 }
 
+double Estimator::margin(const Outlook& outlook, Index atom) const {
+  const auto pose_of = [&](Index robot) {
+    return Pose{outlook.robots[robot].at.xy(), search_.tree.poses(node_)[robot].yaw, outlook.robots[robot].at.z};
+  };
+  return search_.task.margin(atom, pose_of, [&](Index landmark) {
+    double level = 0;
+    for (const Need& need : outlook.met) level = std::max(level, need.landmark == landmark ? need.level : 0);
+    return information(landmark).with_eigenvalues([&](double known) { return std::max(known, level); });
+  });
+}
+
+const Atlas::RoadmapPtr& Estimator::roadmap_of(Index robot) {
+  Atlas::RoadmapPtr& roadmap = roadmaps_[robot];
+  if (!roadmap)
+    roadmap = atlas_.roadmap(
+        robot, rulebook_.for_robot(robot, search_.tree.poses(node_)[robot].point(), Caution::Worst).allowed);
+  return roadmap;
+}
+
+std::optional<Vec3> Estimator::place_near(Index robot, Vec3 near) const {
+  if (!search_.problem.workspace.fits(near.xy(), search_.problem.type_of(robot).radius)) return std::nullopt;
+  return atlas_.hover(errand_for(robot), near);
+}
+
+Estimator::Trip Estimator::to_place(Index robot, Vec3 from, Vec3 place) {
+  if (place == from) return {0, from};
+  if (!atlas_.steering(robot).can_move()) return {};
+  const double level = atlas_.geodesic(roadmap_of(robot), from.xy())->enter(place.xy()).distance;
+  return {std::hypot(level, place.z - from.z), place};
+}
+
 template <class Find>
-Estimator::Trip Estimator::trip(Index robot, Vec2 from, std::uint64_t target, const Find& find) {
+Estimator::Trip Estimator::trip(const Errand& errand, Vec3 from, std::uint64_t target, const Find& find) {
+  const Index robot = errand.robot;
   search_.budget.spend();
   if (!atlas_.steering(robot).can_move()) return {0, from};
-  Atlas::RoadmapPtr& roadmap = roadmaps_[robot];
-  if (!roadmap) {
-    roadmap =
-        atlas_.roadmap(robot, rulebook_.for_robot(robot, search_.tree.poses(node_)[robot].at, Caution::Worst).allowed);
-  }
+  const Atlas::RoadmapPtr& roadmap = roadmap_of(robot);
   const std::uint64_t key = hash_of(identity(*roadmap), hash_point(from), target);
   if (const Trip* known = trips_.find(key)) return *known;
   Approach approach = find(roadmap);
@@ -62,46 +99,46 @@ Estimator::Trip Estimator::trip(Index robot, Vec2 from, std::uint64_t target, co
   }
   Trip result;
   if (approach.lead.found()) {
-    result = {std::max(approach.lead.distance - approach.tolerance, 0.0) + doubt, approach.destination()};
+    const Vec3 destination = atlas_.landing(errand, lift(approach.destination(), from.z));
+    const double level = std::max(approach.lead.distance - approach.tolerance, 0.0);
+    result = {(destination.z == from.z ? level : std::hypot(level, destination.z - from.z)) + doubt, destination};
   }
   return trips_.insert(key, result).first;
 }
 
-Estimator::Trip Estimator::to_site(Index robot, Vec2 from, Index site) {
-  Trip result = trip(robot, from, hash_of(site), [&](const Atlas::RoadmapPtr& roadmap) {
-    Errand errand;
-    errand.robot = robot;
-    errand.sites = {site};
-    return atlas_.approach(roadmap, errand, from);
-  });
+Estimator::Trip Estimator::to_site(Index robot, Vec3 from, Index site) {
+  errand_.robot = robot;
+  errand_.sites.assign(1, site);
+  Trip result = trip(errand_, from, hash_of(site),
+                     [&](const Atlas::RoadmapPtr& roadmap) { return atlas_.approach(roadmap, errand_, from.xy()); });
   const Site& place = search_.task.sites[site];
   if (place.covers(from)) return {0, from};
-  if (!atlas_.steering(robot).can_move() && (place.region != nullptr || distance(from, place.centre) > place.reach)) {
+  if (!atlas_.steering(robot).can_move() && !place.may_be_met(atlas_.landing(errand_, from))) {
     result = {};
   }
   if (result.distance == kInfinity) unreachable_ = {robot, site, kNone};
   return result;
 }
 
-Estimator::Trip Estimator::to_view(Index robot, Vec2 from, Index landmark) {
+Estimator::Trip Estimator::to_view(Index robot, Vec3 from, Index landmark) {
   if (!search_.task.senses(robot)) return {};
   if (atlas_.view_from(robot, from, landmark).gain.trace() > 0) return {0, from};
   Trip result;
   if (atlas_.steering(robot).can_move()) {
-    result = trip(robot, from, hash_of(landmark, robot, 1), [&](const Atlas::RoadmapPtr& roadmap) {
-      return atlas_.approach_view(roadmap, robot, landmark, from);
+    result = trip(errand_for(robot), from, hash_of(landmark, robot, 1), [&](const Atlas::RoadmapPtr& roadmap) {
+      return atlas_.approach_view(roadmap, robot, landmark, from.xy());
     });
   }
   if (result.distance == kInfinity) unreachable_ = {robot, kNone, landmark};
   return result;
 }
 
-Estimator::Trip Estimator::to_finish(const Errand& errand, Vec2 from) {
+Estimator::Trip Estimator::to_finish(const Errand& errand, Vec3 from) {
   std::uint64_t target = errand.sites.size();
   for (const Index site : errand.sites) target = hash_of(target, site);
   for (const Index zone : errand.shunned) target = hash_of(target, zone);
-  return trip(errand.robot, from, target,
-              [&](const Atlas::RoadmapPtr& roadmap) { return atlas_.approach(roadmap, errand, from); });
+  return trip(errand, from, target,
+              [&](const Atlas::RoadmapPtr& roadmap) { return atlas_.approach(roadmap, errand, from.xy()); });
 }
 
 double Estimator::price(const Outlook& outlook, Index robot, double distance, std::uint64_t errand,

@@ -11,7 +11,7 @@ namespace semplan {
 /// Where the robots would be, and what they would know, part of the way along a route.
 struct Outlook {
   struct Whereabouts {
-    Vec2 at;
+    Vec3 at;
     double free_at = 0;  ///< Steps after the start of the route.
     bool moved = false;
   };
@@ -26,7 +26,7 @@ class Estimator {
  public:
   struct Trip {
     double distance = kInfinity;
-    Vec2 destination;
+    Vec3 destination;
   };
 
   Estimator(Search& search, Atlas& atlas, const Setbacks& setbacks);
@@ -35,9 +35,15 @@ class Estimator {
   Outlook start(Index node, double noise);
 
   [[nodiscard]] bool holds(const Outlook& outlook, Index atom) const;
-  Trip to_site(Index robot, Vec2 from, Index site);
-  Trip to_view(Index robot, Vec2 from, Index landmark);
-  Trip to_finish(const Errand& errand, Vec2 from);
+  /// For a relation.
+  [[nodiscard]] double margin(const Outlook& outlook, Index atom) const;
+  [[nodiscard]] const Symmetric& information(Index landmark) const { return search_.tree.information(node_, landmark); }
+  Trip to_site(Index robot, Vec3 from, Index site);
+  Trip to_view(Index robot, Vec3 from, Index landmark);
+  Trip to_finish(const Errand& errand, Vec3 from);
+  Trip to_place(Index robot, Vec3 from, Vec3 place);
+  /// The nearest place above or below `near` at which the robot fits.
+  [[nodiscard]] std::optional<Vec3> place_near(Index robot, Vec3 near) const;
 
   /// What the mission pays for the robot to drive that far on an errand, with the penalty for past failures.
   [[nodiscard]] double price(const Outlook& outlook, Index robot, double distance, std::uint64_t errand,
@@ -52,8 +58,9 @@ class Estimator {
   [[nodiscard]] bool met_unreachable() const { return unreachable_.robot != kNone; }
 
  private:
+  const Atlas::RoadmapPtr& roadmap_of(Index robot);
   template <class Find>
-  Trip trip(Index robot, Vec2 from, std::uint64_t target, const Find& find);
+  Trip trip(const Errand& errand, Vec3 from, std::uint64_t target, const Find& find);
 
   Search& search_;
   Atlas& atlas_;
@@ -65,6 +72,7 @@ class Estimator {
   double crossing_;
   std::vector<Atlas::RoadmapPtr> roadmaps_;
   FlatMap<Trip> trips_;
+  Errand errand_;  ///< Kept for its memory.
   struct {
     Index robot = kNone;
     Index site = kNone;

@@ -66,7 +66,7 @@ void Router::expand(Index index, std::size_t depth) {
     if (cost == kInfinity || (best_ != kNone && cost >= stops_[best_].cost)) continue;
     std::uint64_t key = hash_of(stage.to);
     for (const Outlook::Whereabouts& robot : after_.robots) {
-      key = hash_of(key, cell_index(robot.at.x, 100), cell_index(robot.at.y, 100));
+      key = hash_of(key, cell_index(robot.at.x, 100), cell_index(robot.at.y, 100), cell_index(robot.at.z, 100));
     }
     const auto [cheapest, fresh] = cheapest_.insert(key, cost);
     if (!fresh && cheapest <= cost) continue;
@@ -112,7 +112,7 @@ LazyAutomaton::State Router::foresee(const Outlook& before, const Stage& stage) 
   search_.budget.spend(8 + before.robots.size() / 4);
   std::fill(errand_of_.begin(), errand_of_.end(), nullptr);
   for (const Errand& errand : stage.errands) errand_of_[errand.robot] = &errand;
-  const auto errand_for = [&](const Atom& atom) { return atom.is_localized() ? nullptr : errand_of_[atom.robot]; };
+  const auto errand_for = [&](const Atom& atom) { return atom.is_visit() ? errand_of_[atom.robot] : nullptr; };
   const auto step = [&](State state, const auto& valuation) {
     search_.budget.spend(search_.automaton.reads(state).size());
     return search_.automaton.step(state, [&](Term guard) { return evaluator_.holds(guard, valuation); });

@@ -20,9 +20,16 @@ enum class Caution : std::uint8_t {
 
 /// What one robot must respect at every step of a leg.
 struct Rules {
+  /// Heights that a flying robot should keep out of, except where it is `outside`.
+  struct Airspace {
+    Area outside;
+    Heights heights;
+  };
+
   Area allowed;
   std::vector<Term> exact;     ///< Guards that staying in `allowed` does not settle.
   std::vector<Index> watched;  ///< The landmarks that those guards read.
+  std::vector<Airspace> barred;
 };
 
 /// Shares out among the robots the guard that must hold all through a leg.
@@ -36,14 +43,15 @@ class Rulebook {
   /// `coupled` is set.
   void open(Index node, Term guard, bool coupled);
   /// `expected` tells what the atoms that the robot does not control will be, and is needed for coupled clauses only.
-  Rules for_robot(Index robot, Vec2 at, Caution caution, const Expected& expected = {});
+  Rules for_robot(Index robot, Vec3 at, Caution caution, const Expected& expected = {});
 
   struct Clause {
     std::vector<Index> robots;
     std::vector<Index> landmarks;
     bool reads_localized = false;
+    bool relates = false;  ///< It reads a relation.
 
-    [[nodiscard]] bool coupled() const { return robots.size() > 1 || (reads_localized && !robots.empty()); }
+    [[nodiscard]] bool coupled() const { return relates || robots.size() > 1 || (reads_localized && !robots.empty()); }
   };
   const Clause& clause(Term guard);
 
@@ -51,7 +59,7 @@ class Rulebook {
   /// Turns a clause into an area for one robot.
   struct Projection {
     Index robot;
-    Vec2 at;
+    Vec3 at;
     Caution caution;
     const Expected& expected;
     bool loosen = false;  ///< Give way, shape by shape, until the area covers `at`.
@@ -60,6 +68,7 @@ class Rulebook {
 
   Area project(Term guard, Projection& projection);
   Area project(const Site& site, bool inside, Projection& projection);
+  void bar_airspace(Index robot, Term guard, Rules& rules);
   double radius_of(const Site& site, bool inside, Caution caution);
 
   Search& search_;

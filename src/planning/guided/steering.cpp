@@ -27,10 +27,11 @@ void sort_if_need_be(std::vector<Ranked>& items) {
 }  // namespace
 
 Steering::Steering(const Problem& problem, const RobotType& type)
-    : steered_(type.dynamics->steered()), per_meter_(problem.prices.per_meter) {
+    : steered_(type.dynamics->steered()), rises_(type.dynamics->rises()), per_meter_(problem.prices.per_meter) {
   std::map<std::pair<std::int64_t, bool>, Gear> by_step;
   const std::vector<Control>& controls = type.dynamics->controls();
-  for (Index primitive = 0; primitive < controls.size(); ++primitive) {
+  for (const double rise : std::span(rises_).subspan(1)) finest_rise_ = std::min(finest_rise_, std::abs(rise));
+  for (Index primitive = 0; primitive < controls.size() / rises_.size(); ++primitive) {
     const Motion motion = type.dynamics->move({}, controls[primitive]);
     const double step = std::abs(motion.path.length);
     const double turn = motion.path.turn != 0 ? motion.path.turn : motion.end.yaw;
@@ -64,6 +65,12 @@ Steering::Steering(const Problem& problem, const RobotType& type)
                                           norm(problem.workspace.bounds().size) / 100})
                               : circle() / 12;
   stride_ = std::max(longest_step(), std::min(scale, 20 * longest_step()));
+}
+
+Index Steering::climbing(Index primitive, double rise) const {
+  const auto best = std::min_element(rises_.begin(), rises_.end(),
+                                     [&](double a, double b) { return std::abs(a - rise) < std::abs(b - rise); });
+  return primitive + count_of(lengths_) * static_cast<Index>(best - rises_.begin());
 }
 
 Index Steering::nearest(const Gear& gear, double angle) const {

@@ -23,13 +23,23 @@ class Steering {
   [[nodiscard]] bool can_stop() const { return rest_ != kNone; }
   [[nodiscard]] bool steered() const { return steered_; }
   [[nodiscard]] bool can_pivot() const { return can_move() && spins_.by_angle.size() > 1; }
+  [[nodiscard]] bool flies() const { return rises_.size() > 1; }
+  /// The heights that it can take are taken to lie this far apart.
+  [[nodiscard]] double finest_rise() const { return finest_rise_; }
+  /// A level primitive, with the climb that comes nearest to `rise`.
+  [[nodiscard]] Index climbing(Index primitive, double rise) const;
   /// The primitive that comes nearest to doing nothing.
   [[nodiscard]] Index rest() const { return rest_; }
   [[nodiscard]] double shortest_step() const { return can_move() ? gears_.front().step : 1; }
   [[nodiscard]] double longest_step() const { return can_move() ? gears_.back().step : 1; }
   /// A length over which the robot's situation changes enough for a search to tell, however short its steps are.
   [[nodiscard]] double stride() const { return stride_; }
-  [[nodiscard]] double length_of(Index primitive) const { return lengths_[primitive]; }
+  /// Along its path, climb included.
+  [[nodiscard]] double length_of(Index primitive) const {
+    return primitive < lengths_.size()
+               ? lengths_[primitive]
+               : std::hypot(lengths_[primitive % lengths_.size()], rises_[primitive / lengths_.size()]);
+  }
   [[nodiscard]] double sharpest_turn() const { return sharpest_turn_; }
   /// The length of the tightest circle.
   [[nodiscard]] double circle() const { return 2 * kPi * shortest_step() / std::max(sharpest_turn_, 1e-3); }
@@ -78,7 +88,9 @@ class Steering {
   bool rests_still_ = false;
   bool forward_ = false;
   bool backward_ = false;
-  std::vector<double> lengths_;
+  std::vector<double> lengths_;  ///< Of the level primitives.
+  std::vector<double> rises_;
+  double finest_rise_ = kInfinity;
   double stride_ = 0;
   double sharpest_turn_ = 0;
   double per_meter_;

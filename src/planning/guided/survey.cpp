@@ -13,9 +13,13 @@ constexpr std::size_t kMostHelpersTried = 12;
 
 double shortfall(const Need& need, const Symmetric& information) {
   const auto lacking = [&](double level) { return std::max(1 - level / need.level, 0.0); };
-  if (!need.in_every_direction) return lacking(std::sqrt(std::max(information.determinant(), 0.0)));
+  if (!need.in_every_direction) {
+    const double determinant = std::max(information.determinant(), 0.0);
+    return lacking(information.spatial() ? std::cbrt(determinant) : std::sqrt(determinant));
+  }
   const auto [least, greatest] = information.eigenvalues();
-  return (lacking(least) + lacking(greatest)) / 2;
+  if (!information.spatial()) return (lacking(least) + lacking(greatest)) / 2;
+  return (lacking(least) + lacking(std::max(information.trace() - least - greatest, least)) + lacking(greatest)) / 3;
 }
 
 /// Picks the length of the watch that removes the most shortfall for its cost.
@@ -41,9 +45,10 @@ void Survey::time_watch(Watch& watch, const Want& want, double travel_cost) cons
 Survey::Watch Survey::best_watch(Index robot, const Ground& ground, const Need& need, const Approach* onward) {
   const Steering& steering = shop_.atlas.steering(robot);
   const Vec2 start = shop_.timetable.end_pose(robot).at;
+  const double z = shop_.timetable.end_pose(robot).z;
   if (!shop_.search.task.senses(robot)) return {};
   std::vector<Viewpoint> views = shop_.atlas.viewpoints(robot, need.landmark);
-  if (steering.can_stop()) views.push_back(shop_.atlas.view_from(robot, start, need.landmark));
+  if (steering.can_stop()) views.push_back(shop_.atlas.view_from(robot, lift(start, z), need.landmark));
   const Vec2 goal = onward != nullptr ? onward->destination() : start;
   Random& random = shop_.search.random;
   const double whim = shop_.tactics.whim;
@@ -51,16 +56,17 @@ Survey::Watch Survey::best_watch(Index robot, const Ground& ground, const Need& 
     // A whole number of steps short of the goal, on the side that the robot comes from.
     const Vec2 at = goal + steering.shortest_step() * random.between(0.8, 1.2) * (1 + random.below(2)) *
                                direction(angle_of(start - goal) + whim * random.between(-1, 1));
-    if (ground.roadmap->space().holds(at)) views.push_back(shop_.atlas.view_from(robot, at, need.landmark));
+    if (ground.roadmap->space().holds(at)) views.push_back(shop_.atlas.view_from(robot, lift(at, z), need.landmark));
   }
   std::vector<double> factors(views.size(), 1);
   for (double& factor : factors) factor = whim > 0 ? std::exp(whim * random.between(-1, 1)) : 1;
   const double direct = onward != nullptr ? onward->geodesic->enter(start).distance : 0;
   const double near_enough = steering.shortest_step() / 5;
-  const auto detour = [&](double there, double on) {
+  const auto detour = [&](double there, double on, const Viewpoint& view) {
     const double length = steering.landing_distance(there, there > 0 ? near_enough : 0) +
                           (onward != nullptr ? steering.landing_distance(on, near_enough) : 0);
-    return steering.cost_per_meter() * std::max(length + 2 * near_enough - direct, 0.0);
+    return steering.cost_per_meter() * std::max(length + 2 * near_enough - direct, 0.0) +
+           steering.cost_per_meter() * std::abs(view.pose.z - z);
   };
 
   const Symmetric known = shop_.timetable.eventual(need.landmark);
@@ -71,10 +77,11 @@ Survey::Watch Survey::best_watch(Index robot, const Ground& ground, const Need& 
   ranked.reserve(views.size());
   for (Index i = 0; i < views.size(); ++i) {
     const Vec2 at = views[i].pose.at;
-    if (views[i].gain.trace() == 0 || contains(failed_, at) || !ground.rules.allowed.covers(at)) continue;
+    if (views[i].gain.trace() == 0 || contains(failed_, views[i].pose.point()) || !ground.rules.allowed.covers(at))
+      continue;
     Watch watch{robot, views[i], 0, 0, kInfinity};
     const double on = distance(at, goal);
-    time_watch(watch, want, detour(std::max(distance(start, at), direct - on), on));
+    time_watch(watch, want, detour(std::max(distance(start, at), direct - on), on, views[i]));
     ranked.emplace_back(factors[i] * watch.price, i);
   }
   shop_.search.budget.spend(2 * ranked.size());
@@ -87,7 +94,7 @@ Survey::Watch Survey::best_watch(Index robot, const Ground& ground, const Need& 
     const double there = at == start ? 0 : from_start.enter(at).distance;
     const double on = onward != nullptr && there < kInfinity ? onward->geodesic->enter(at).distance : 0;
     Watch watch{robot, views[i], 0, 0, kInfinity};
-    if (there + on < kInfinity) time_watch(watch, want, detour(there, on));
+    if (there + on < kInfinity) time_watch(watch, want, detour(there, on, views[i]));
     watch.price *= factors[i];
     if (watch.price < best.price) best = watch;
   }
@@ -99,7 +106,7 @@ std::optional<Survey::Offer> Survey::best_help(Index robot, const Need& need, do
   std::vector<Ranked> helpers;
   for (Index other = 0; other < problem.robots.size(); ++other) {
     if (other == robot || !shop_.search.task.senses(other)) continue;
-    const double gap = distance(shop_.timetable.end_pose(other).at, problem.landmarks[need.landmark].mean);
+    const double gap = distance(shop_.timetable.end_pose(other).point(), problem.landmarks[need.landmark].mean);
     helpers.emplace_back(gap - problem.type_of(other).sensing_range(), other);
   }
   std::sort(helpers.begin(), helpers.end());
@@ -108,7 +115,7 @@ std::optional<Survey::Offer> Survey::best_help(Index robot, const Need& need, do
     const Index helper = helpers[i].second;
     const Vec2 at = shop_.timetable.end_pose(helper).at;
     std::optional<Ground> ground = shop_.ground_for(helper, [&](const Atlas::RoadmapPtr& roadmap) {
-      return shop_.atlas.view_from(helper, at, need.landmark).gain.trace() > 0 ||
+      return shop_.atlas.view_from(helper, shop_.timetable.end_pose(helper).point(), need.landmark).gain.trace() > 0 ||
              shop_.atlas.approach_view(roadmap, helper, need.landmark, at).lead.found();
     });
     const Watch watch = ground ? best_watch(helper, *ground, need, nullptr) : Watch{};
@@ -131,8 +138,9 @@ bool Survey::keep(const Watch& watch, const Ground& ground, const Need& need) {
   objective.robot = watch.robot;
   objective.rules = &ground.rules;
   objective.path = &path;
-  objective.tolerance = std::min(steering.shortest_step(), distance(watch.view.pose.at, landmark.mean)) / 5;
-  objective.face = landmark.mean;
+  objective.tolerance = std::min(steering.shortest_step(), distance(watch.view.pose.point(), landmark.mean)) / 5;
+  objective.height = watch.view.pose.z;
+  objective.face = landmark.mean.xy();
   objective.watched = {need.landmark};
   objective.finish = [&](const Situation& situation) -> std::optional<Index> {
     const Symmetric gain = problem.type_of(watch.robot).observe(problem.workspace, situation.pose, landmark);
@@ -145,7 +153,7 @@ bool Survey::keep(const Watch& watch, const Ground& ground, const Need& need) {
     return fewest_steps(most, [&](Index steps) { return relief(steps) >= (wanted < lacking ? 0.95 : 1) * wanted; });
   };
   if (shop_.drive(objective)) return true;
-  failed_.push_back(watch.view.pose.at);
+  failed_.push_back(watch.view.pose.point());
   return false;
 }
 

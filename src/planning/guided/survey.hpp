@@ -49,7 +49,7 @@ class Survey {
   void time_watch(Watch& watch, const Want& want, double travel_cost) const;
 
   Workshop& shop_;
-  std::vector<Vec2> failed_;
+  std::vector<Vec3> failed_;
 };
 
 }  // namespace semplan

@@ -6,7 +6,8 @@ namespace {
 double longest_step(const Problem& problem, const Atlas& atlas) {
   double longest = 0;
   for (Index robot = 0; robot < problem.robots.size(); ++robot) {
-    longest = std::max(longest, atlas.steering(robot).longest_step());
+    for (const double rise : problem.type_of(robot).dynamics->rises())
+      longest = std::max(longest, std::hypot(atlas.steering(robot).longest_step(), rise));
   }
   return longest;
 }
@@ -27,7 +28,7 @@ void Timetable::open(Index node) {
   for (Index robot = 0; robot < lines_.size(); ++robot) {
     lines_[robot].poses.assign(1, search_.tree.poses(node)[robot]);
     lines_[robot].primitives.clear();
-    traffic_.park(robot, end_pose(robot).at, 0);
+    traffic_.park(robot, end_pose(robot).point(), 0);
   }
   forget_sightings();
 }
@@ -36,7 +37,7 @@ void Timetable::rewind(Index robot) {
   lines_[robot].poses.resize(1);
   lines_[robot].primitives.clear();
   traffic_.withdraw(robot);
-  traffic_.park(robot, end_pose(robot).at, 0);
+  traffic_.park(robot, end_pose(robot).point(), 0);
   horizon_ = 0;
   for (const Line& line : lines_) horizon_ = std::max(horizon_, count_of(line.primitives));
 }
@@ -64,7 +65,7 @@ void Timetable::append(Index robot, std::span<const Index> primitives) {
   for (const Index primitive : primitives) {
     search_.budget.spend();
     const Pose pose = dynamics.move(line.poses.back(), dynamics.controls()[primitive]).end;
-    traffic_.add_move(robot, line.poses.back().at, pose.at, end_time(robot));
+    traffic_.add_move(robot, line.poses.back().point(), pose.point(), end_time(robot));
     line.poses.push_back(pose);
     line.primitives.push_back(primitive);
     search_.task.sense(robot, pose, [&](Index landmark, const Symmetric& gain) {
@@ -74,7 +75,7 @@ void Timetable::append(Index robot, std::span<const Index> primitives) {
       watch.sightings.emplace_back(end_time(robot), gain);
     });
   }
-  traffic_.park(robot, end_pose(robot).at, end_time(robot));
+  traffic_.park(robot, end_pose(robot).point(), end_time(robot));
   horizon_ = std::max(horizon_, end_time(robot));
 }
 

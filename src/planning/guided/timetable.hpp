@@ -28,8 +28,8 @@ class Timetable {
   /// The latest end time.
   [[nodiscard]] Index horizon() const { return horizon_; }
   /// After its end time, a robot stays where it is.
-  [[nodiscard]] Vec2 position(Index robot, Index time) const {
-    return lines_[robot].poses[std::min(time, end_time(robot))].at;
+  [[nodiscard]] const Pose& pose(Index robot, Index time) const {
+    return lines_[robot].poses[std::min(time, end_time(robot))];
   }
   [[nodiscard]] Index primitive(Index robot, Index time) const {
     return time < end_time(robot) ? lines_[robot].primitives[time] : atlas_.steering(robot).rest();

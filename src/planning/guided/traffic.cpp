@@ -30,14 +30,14 @@ void Traffic::clear() {
   std::fill(parked_.begin(), parked_.end(), Parked{});
 }
 
-Traffic::Cell& Traffic::cell_at(Vec2 at) {
+Traffic::Cell& Traffic::cell_at(Vec3 at) {
   const std::uint64_t key = cell_key(cell_index(at.x, 1 / reach_), cell_index(at.y, 1 / reach_));
   const Index cell = cell_index_.insert(key, count_of(cell_index_)).first;
   if (cell == cells_.size()) cells_.emplace_back();
   return cells_[cell];
 }
 
-void Traffic::add_move(Index robot, Vec2 from, Vec2 to, Index time) {
+void Traffic::add_move(Index robot, Vec3 from, Vec3 to, Index time) {
   if (!matters()) return;
   std::vector<Entry>& moves = cell_at(from).moves;
   const auto later =
@@ -45,13 +45,13 @@ void Traffic::add_move(Index robot, Vec2 from, Vec2 to, Index time) {
   moves.insert(later, {from, to, robot, time, parked_[robot].draft});
 }
 
-void Traffic::park(Index robot, Vec2 at, Index time) {
+void Traffic::park(Index robot, Vec3 at, Index time) {
   parked_[robot].time = time;
   if (matters()) cell_at(at).parkings.push_back({at, at, robot, time, parked_[robot].draft});
 }
 
 template <class Visit>
-void Traffic::for_each_cell(Vec2 at, const Visit& visit) const {
+void Traffic::for_each_cell(Vec3 at, const Visit& visit) const {
   if (!matters()) return;
   const std::int64_t column = cell_index(at.x, 1 / reach_);
   const std::int64_t row = cell_index(at.y, 1 / reach_);
@@ -67,7 +67,7 @@ Index Traffic::end_of(const Entry& entry, const Courtesy& courtesy) const {
   return stays ? kNone : entry.time + (courtesy.wary && entry.time > 0 ? 4 : 1) * courtesy.grace;
 }
 
-Traffic::Encounter Traffic::meet(Index robot, Vec2 from, Vec2 to, Index time, const Courtesy& courtesy) const {
+Traffic::Encounter Traffic::meet(Index robot, Vec3 from, Vec3 to, Index time, const Courtesy& courtesy) const {
   Encounter encounter;
   const auto note = [&](const Entry& entry, Index end) {
     const double room = square(problem_.separation(robot, entry.robot) - kSpare);
@@ -97,7 +97,7 @@ Traffic::Encounter Traffic::meet(Index robot, Vec2 from, Vec2 to, Index time, co
   return encounter;
 }
 
-Index Traffic::next_pass(Index robot, Vec2 at, Index time, double margin) const {
+Index Traffic::next_pass(Index robot, Vec3 at, Index time, double margin) const {
   std::uint64_t busy = 0;  // A bit for each step from now.
   for_each_cell(at, [&](const Cell& cell) {
     auto move = std::partition_point(cell.moves.begin(), cell.moves.end(),
@@ -113,7 +113,7 @@ Index Traffic::next_pass(Index robot, Vec2 at, Index time, double margin) const 
   return busy == 0 ? 0 : static_cast<Index>(first + std::countr_one(busy >> first));
 }
 
-Index Traffic::free_from(Index robot, Vec2 at, const Courtesy& courtesy, double margin) const {
+Index Traffic::free_from(Index robot, Vec3 at, const Courtesy& courtesy, double margin) const {
   Index time = 0;
   const auto note = [&](const Entry& entry, Index end) {
     if (end <= time || (margin > 0 && end == kNone) || !concerns(entry, robot, at)) return;

@@ -40,26 +40,26 @@ class Traffic {
   }
   void clear();
   /// The robot moves between `time` and the next.
-  void add_move(Index robot, Vec2 from, Vec2 to, Index time);
+  void add_move(Index robot, Vec3 from, Vec3 to, Index time);
   /// The robot's planned steps end here.
-  void park(Index robot, Vec2 at, Index time);
+  void park(Index robot, Vec3 at, Index time);
   /// Forgets all its moves.
   void withdraw(Index robot) { ++parked_[robot].draft; }
   void set_standing(Index robot, Standing standing) { parked_[robot].standing = standing; }
   [[nodiscard]] Standing standing(Index robot) const { return parked_[robot].standing; }
 
-  [[nodiscard]] Encounter meet(Index robot, Vec2 from, Vec2 to, Index time, const Courtesy& courtesy) const;
+  [[nodiscard]] Encounter meet(Index robot, Vec3 from, Vec3 to, Index time, const Courtesy& courtesy) const;
   /// The time from which no other robot comes too close to this place; kNone if never. With a `margin`, the time
   /// from which none that will move comes within that much more.
-  [[nodiscard]] Index free_from(Index robot, Vec2 at, const Courtesy& courtesy, double margin = 0) const;
+  [[nodiscard]] Index free_from(Index robot, Vec3 at, const Courtesy& courtesy, double margin = 0) const;
 
   /// The steps from `time` until the next robot to come within `margin` of clashing has gone by; 0 if none does soon.
-  [[nodiscard]] Index next_pass(Index robot, Vec2 at, Index time, double margin) const;
+  [[nodiscard]] Index next_pass(Index robot, Vec3 at, Index time, double margin) const;
 
  private:
   struct Entry {
-    Vec2 from;
-    Vec2 to;
+    Vec3 from;
+    Vec3 to;
     Index robot;
     Index time;
     Index draft;
@@ -74,10 +74,10 @@ class Traffic {
     Standing standing = Standing::Idle;
   };
 
-  Cell& cell_at(Vec2 at);
+  Cell& cell_at(Vec3 at);
   template <class Visit>
-  void for_each_cell(Vec2 at, const Visit& visit) const;
-  [[nodiscard]] bool concerns(const Entry& entry, Index robot, Vec2 at) const {
+  void for_each_cell(Vec3 at, const Visit& visit) const;
+  [[nodiscard]] bool concerns(const Entry& entry, Index robot, Vec3 at) const {
     return norm2(entry.from - at) < square(reach_) && entry.robot != robot && entry.draft == parked_[entry.robot].draft;
   }
   /// The time at which a parking stops being in the way.

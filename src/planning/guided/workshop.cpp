@@ -11,9 +11,9 @@ constexpr int kTooManyToRedo = 4;  // Robots planned in one leg.
 
 Rules Workshop::rules_for(Index robot, Caution caution) {
   const Vec2 at = timetable.end_pose(robot).at;
-  Rules rules = rulebook.for_robot(robot, at, caution, [this](Index atom) {
+  Rules rules = rulebook.for_robot(robot, timetable.end_pose(robot).point(), caution, [this](Index atom) {
     return search.task.holds(
-        atom, [&](Index other) { return timetable.end_pose(other).at; },
+        atom, [&](Index other) { return timetable.end_pose(other); },
         [&](Index landmark) { return timetable.eventual(landmark); });
   });
   if (!timetable.traffic().matters()) return rules;
@@ -22,7 +22,10 @@ Rules Workshop::rules_for(Index robot, Caution caution) {
     const bool stays = !atlas.steering(other).can_move() ||
                        (tactics.go_round && timetable.traffic().standing(other) != Traffic::Standing::Leaving);
     if (other == robot || !stays) continue;
-    Area outside = Area::disc(timetable.end_pose(other).at, search.problem.separation(robot, other), false);
+    Area outside = Area::disc(
+        timetable.end_pose(other).at,
+        slice_of(search.problem.separation(robot, other), timetable.end_pose(other).z - timetable.end_pose(robot).z),
+        false);
     if (outside.covers(at)) areas.push_back(std::move(outside));
   }
   rules.allowed = Area::join(Area::Kind::All, std::move(areas));
@@ -31,7 +34,8 @@ Rules Workshop::rules_for(Index robot, Caution caution) {
 
 Ground Workshop::ground_at(Index robot, Caution caution) {
   Ground ground{rules_for(robot, caution), nullptr};
-  ground.roadmap = atlas.roadmap(robot, ground.rules.allowed);
+  ground.roadmap = atlas.roadmap(robot, ground.rules.allowed,
+                                 tactics.level ? std::optional(timetable.end_pose(robot).z) : std::nullopt);
   return ground;
 }
 
@@ -53,9 +57,24 @@ bool Workshop::attempt(const Objective& objective, int extra_effort) {
   harder.fineness += extra_effort / 2;
   std::optional<Navigator::Steps> steps = navigator.find(objective, harder);
   if (!steps) return false;
+  if (navigator.mover().slowest_follower() < kInfinity) set_pace(objective.robot, *steps);
   steps->resize(std::min<std::size_t>(steps->size(), cutoff - timetable.end_time(objective.robot)));
   timetable.append(objective.robot, *steps);
   return true;
+}
+
+/// Puts in waits, so that the robots which have yet to be planned can keep up.
+void Workshop::set_pace(Index robot, Navigator::Steps& steps) const {
+  const Steering& steering = atlas.steering(robot);
+  if (!steering.can_stop()) return;
+  Navigator::Steps paced;
+  double due = 0;
+  for (const Index primitive : steps) {
+    due += tactics.pace * steering.length_of(primitive) / navigator.mover().slowest_follower();
+    while (static_cast<double>(paced.size()) + 1.5 < due) paced.push_back(steering.rest());
+    paced.push_back(primitive);
+  }
+  steps = std::move(paced);
 }
 
 /// Gets out of the way, lets the others go by, and only then tries for the objective.

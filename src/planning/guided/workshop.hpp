@@ -45,6 +45,7 @@ struct Workshop {
 
  private:
   bool attempt(const Objective& objective, int extra_effort);
+  void set_pace(Index robot, Navigator::Steps& steps) const;
   bool yield(Objective objective);
 };
 

@@ -5,6 +5,7 @@
 
 #include "geometry/geodesic.hpp"
 #include "planning/paper/pruned_automaton.hpp"
+#include "planning/sections.hpp"
 
 namespace semplan {
 namespace {
@@ -20,18 +21,18 @@ constexpr std::size_t kMostRemembered = 500'000;
 
 Polygon confidence_ellipse(const Landmark& landmark) {
   const double scale = std::sqrt(-2 * std::log(1 - kConfidence));
-  const auto [major, minor] = Gaussian{landmark.mean, landmark.covariance}.axes();
+  const auto [major, minor] = Gaussian{landmark.mean, landmark.covariance}.ellipse();
   std::vector<Vec2> ring;
   for (int i = 0; i < kEllipseSides; ++i) {
     const Vec2 on_circle = scale * direction(2 * kPi * i / kEllipseSides);
-    ring.push_back(landmark.mean + on_circle.x * major + on_circle.y * minor);
+    ring.push_back(landmark.mean.xy() + on_circle.x * major + on_circle.y * minor);
   }
   return Polygon(std::move(ring));
 }
 
 class PaperSampler final : public Sampler {
  public:
-  explicit PaperSampler(Search& search) : Sampler(search), automaton_(search) {
+  explicit PaperSampler(Search& search) : Sampler(search), automaton_(search), sections_(search.problem) {
     for (const Landmark& landmark : search.problem.landmarks) ellipses_.push_back(confidence_ellipse(landmark));
   }
 
@@ -94,8 +95,8 @@ class PaperSampler final : public Sampler {
     if (!lead.found() || lead.distance < target.range) return any_primitive(robot);
     // Sibling nodes differ in a few robots, so most poses have been met before.
     if (best_primitives_.size() > kMostRemembered) best_primitives_.clear();
-    const std::uint64_t key =
-        hash_of(std::bit_cast<std::uintptr_t>(geodesic), bits_of(pose.at.x), bits_of(pose.at.y), bits_of(pose.yaw));
+    const std::uint64_t key = hash_of(std::bit_cast<std::uintptr_t>(geodesic), bits_of(pose.at.x), bits_of(pose.at.y),
+                                      bits_of(pose.yaw), bits_of(pose.z));
     const Index* known = best_primitives_.find(key);
     const Index best = known != nullptr
                            ? *known
@@ -116,7 +117,7 @@ class PaperSampler final : public Sampler {
     for (Index primitive = 0; primitive < controls.size(); ++primitive) {
       const Motion motion = type.dynamics->move(pose, controls[primitive]);
       const bool moves = motion.path.length != 0;
-      if (moves && !search().problem.workspace.clear(motion.path, type.radius)) continue;
+      if (!search().problem.workspace.clear(motion.path, type.radius)) continue;
       const double left = moves ? geodesic.follow(motion.end.at, waypoint).distance : here;
       best = std::min(best, {left + 1e-9 * std::abs(wrap_angle(motion.end.yaw - way)), primitive});
     }
@@ -139,7 +140,8 @@ class PaperSampler final : public Sampler {
     }
     for (Index robot = 0; robot < targets.size() && !unwatched.empty(); ++robot) {
       if (symbol.site[robot] != kNone || !task.senses(robot)) continue;
-      const Site landmark{nullptr, unwatched.back(), search().problem.landmarks[unwatched.back()].mean, 0, 0, 0, {}};
+      const Site landmark{nullptr, unwatched.back(), search().problem.landmarks[unwatched.back()].mean.xy(), 0, 0, 0,
+                          {}};
       targets[robot] = target_at(robot, landmark, symbol.guard);
       unwatched.pop_back();
     }
@@ -169,25 +171,27 @@ class PaperSampler final : public Sampler {
 
   std::shared_ptr<Geodesic> geodesic_to(Index robot, const Site& site, const Area& allowed) {
     const Problem& problem = search().problem;
-    const std::uint64_t space = hash_of(problem.robots[robot].type, allowed.hash());
+    const std::uint64_t space = hash_of(problem.robots[robot].type, allowed.hash(), sections_.key(robot));
     std::shared_ptr<Geodesic>& geodesic = geodesics_[{space, site.landmark, site.region}];
     if (geodesic) return geodesic;
     std::shared_ptr<Roadmap>& roadmap = roadmaps_[space];
     if (!roadmap)
-      roadmap = Roadmap::make({&problem.workspace, problem.type_of(robot).radius, allowed, 0.02}, 0, search().budget);
+      roadmap = Roadmap::make({&sections_.of(robot), problem.type_of(robot).radius, allowed, 0.02}, 0, search().budget);
     // A landmark may stand in an obstacle, and a region's middle outside it. The nearest free ring stands in.
     std::vector<Vec2> points;
     const double farthest = std::max(site.reach, problem.type_of(robot).sensing_range());
     for (int ring = 0; ring <= 16 && points.empty(); ++ring) {
       for (int i = 0; i < std::max(8 * ring, 1); ++i) {
         const Vec2 point = site.centre + (farthest * ring / 16) * direction(2 * kPi * i / std::max(8 * ring, 1));
-        if (roadmap->space().holds(point) && (site.region == nullptr || site.covers(point))) points.push_back(point);
+        if (roadmap->space().holds(point) && (site.region == nullptr || site.region->covers(point)))
+          points.push_back(point);
       }
     }
     return geodesic = std::make_shared<Geodesic>(roadmap, std::move(points));
   }
 
   PrunedAutomaton automaton_;
+  Sections sections_;
   std::vector<Polygon> ellipses_;
   std::deque<Index> states_;  ///< For each node of the tree.
   Index fewest_hops_ = kNone;

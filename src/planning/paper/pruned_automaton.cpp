@@ -90,6 +90,7 @@ bool PrunedAutomaton::place(std::vector<Term> pending, Symbol& symbol, bool stri
     }
     if (node.kind != Kind::Literal || !node.positive) continue;
     const Atom& atom = task.atoms[node.atom];
+    if (atom.is_relation()) continue;
     if (atom.is_localized()) {
       add_once(symbol.localize, atom.landmark);
       continue;

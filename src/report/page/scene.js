@@ -5,6 +5,21 @@ import { byId, digits } from "./dom.js";
 
 export const scene = JSON.parse(byId("scene").textContent);
 
+function sumUp({ unit, changes }) {
+  let count = 0;
+  return changes.map((change) => {
+    count += change;
+    return count * unit;
+  });
+}
+
+for (const robot of scene.robots) {
+  const ys = sumUp(robot.ys);
+  robot.path = sumUp(robot.xs).map((x, step) => [x, ys[step]]);
+  robot.yaws = sumUp(robot.yaws);
+  robot.heights &&= sumUp(robot.heights);
+}
+
 /** The index of the last of the sorted steps that is not after `step`; -1 if there is none. */
 export function latest(steps, step) {
   let low = 0;

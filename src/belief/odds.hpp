@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+
+#include "belief/symmetric.hpp"
+
+namespace semplan {
+
+/// How the probability that a landmark is within a radius is reckoned from its mean and covariance.
+struct Odds {
+  enum class Kind : std::uint8_t {
+    Gaussian,
+    Least,  ///< No distribution with those moments gives less.
+    Most,   ///< None gives more.
+  };
+
+  Kind kind = Kind::Gaussian;
+  bool spatial = false;
+
+  /// `offset` is from the robot to the mean.
+  [[nodiscard]] double within(Vec3 offset, const Symmetric& covariance, double radius) const;
+  /// Whether that is at least `threshold`, which is mostly quicker to tell.
+  [[nodiscard]] bool reaches(Vec3 offset, const Symmetric& covariance, double radius, double threshold) const;
+
+  /// An offset beyond which the probability is below `threshold`, for every covariance whose standard deviations are
+  /// all at most `sigma`.
+  [[nodiscard]] double reach(double sigma, double radius, double threshold) const;
+  /// The offset up to which the probability reaches `threshold` if the covariance is sigma^2 I; 0 if there is none.
+  [[nodiscard]] double isotropic_reach(double sigma, double radius, double threshold) const;
+  /// A standard deviation small enough for the probability to reach `threshold` at an `offset` below `radius`.
+  [[nodiscard]] double sufficient_sigma(double offset, double radius, double threshold) const;
+};
+
+}  // namespace semplan

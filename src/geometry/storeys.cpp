@@ -1,0 +1,82 @@
+// The workspace's third dimension: obstacles that robots and sight lines can pass over or under.
+#include <algorithm>
+#include <optional>
+
+#include "geometry/workspace.hpp"
+
+namespace semplan {
+namespace {
+
+/// The fractions of an even climb between which it is among the heights.
+std::optional<std::pair<double, double>> share_among(Heights heights, double z, double rise) {
+  if (rise == 0) return heights.blocks(z) ? std::optional(std::pair(0.0, 1.0)) : std::nullopt;
+  const double low = (heights.low - kTouch - z) / rise;
+  const double high = (heights.high - kTouch - z) / rise;
+  const double first = std::max(std::min(low, high), 0.0);
+  const double last = std::min(std::max(low, high), 1.0);
+  return first < last ? std::optional(std::pair(first, last)) : std::nullopt;
+}
+
+Arc part_of(const Arc& arc, double first, double last) {
+  const auto at = [&](double share) {
+    if (share == 0 || arc.turn == 0) return lerp(arc.from, arc.to, share);
+    return arc.from + chord_of(arc.heading, share * arc.length, share * arc.turn);
+  };
+  return {at(first), at(last), arc.heading + first * arc.turn, (last - first) * arc.length, (last - first) * arc.turn};
+}
+
+}  // namespace
+
+void Workspace::raise(Heights heights, std::vector<Storey> storeys) {
+  heights_ = heights;
+  storeys_ = std::move(storeys);
+}
+
+Workspace Workspace::section(const std::vector<Index>& storeys) const {
+  std::vector<Polygon> all = obstacles_;
+  Occupancy cells = occupancy_;
+  for (const Index storey : storeys) {
+    const Workspace& plane = *storeys_[storey].plane;
+    all.insert(all.end(), plane.obstacles_.begin(), plane.obstacles_.end());
+    if (plane.occupancy_.columns > 0) cells = plane.occupancy_;
+  }
+  return {bounds_, std::move(all), std::move(cells)};
+}
+
+std::vector<Index> Workspace::storeys_that_block(Heights reach, double radius) const {
+  std::vector<Index> found;
+  for (Index storey = 0; storey < storeys_.size(); ++storey) {
+    const Heights body = storeys_[storey].heights.grown(radius);
+    if (body.blocks(reach.low) && body.blocks(reach.high)) found.push_back(storey);
+  }
+  return found;
+}
+
+bool Workspace::fits(Vec3 centre, double radius) const {
+  return heights_.holds(centre.z) && fits(centre.xy(), radius) && all_of(storeys_, [&](const Storey& storey) {
+           return !storey.heights.grown(radius).blocks(centre.z) || storey.plane->fits(centre.xy(), radius);
+         });
+}
+
+bool Workspace::clear_in_height(const Arc& arc, double radius) const {
+  return heights_.holds(arc.z + arc.rise) && all_of(storeys_, [&](const Storey& storey) {
+           const auto share = share_among(storey.heights.grown(radius), arc.z, arc.rise);
+           if (!share) return true;
+           const Arc part = part_of(arc, share->first, share->second);
+           return (arc.rise == 0 || storey.plane->fits(part.from, radius)) && storey.plane->clear_in_plan(part, radius);
+         });
+}
+
+bool Workspace::blocks_sight(Vec3 from, Vec3 to) const {
+  return blocks_sight(from.xy(), to.xy()) || any_of(storeys_, [&](const Storey& storey) {
+           const auto share = share_among(storey.heights, from.z, to.z - from.z);
+           if (!share) return false;
+           const Vec2 first = lerp(from.xy(), to.xy(), share->first);
+           const Vec2 last = lerp(from.xy(), to.xy(), share->second);
+           const Vec2 middle = lerp(first, last, 0.5);
+           return storey.plane->blocks_sight(first, last) ||
+                  (bounds_.holds_disc(middle, 0) && !storey.plane->fits(middle, 0));
+         });
+}
+
+}  // namespace semplan
