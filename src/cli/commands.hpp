@@ -6,6 +6,7 @@
 #include "io/automaton_writer.hpp"
 #include "semplan/planner.hpp"
 #include "semplan/simulation.hpp"
+#include "semplan/trajectory.hpp"
 
 namespace semplan::cli {
 
@@ -19,6 +20,11 @@ struct Files {
   std::optional<std::string> view;
 };
 
+struct Samples {
+  std::optional<std::string> file;
+  double rate = kDefaultSampleRate;
+};
+
 // Each returns the exit status, or throws InputError.
 int plan_command(const Files& files, PlanOptions options);
 int simulate_command(const Files& files, SimulationOptions options);
@@ -26,6 +32,7 @@ int study_command(const Files& files, const SimulationOptions& options, std::siz
 int map_command(const Files& files, const std::string& log);
 int check_command(const std::string& mission_file, const std::optional<std::string>& plan_file);
 int view_command(const Files& files, const std::optional<std::string>& result, std::optional<double> seconds);
+int trajectory_command(const Files& files, const std::string& plan_file, const Samples& samples);
 int init_command(const std::string& file);
 int schema_command();
 int automaton_command(const std::string& formula, AutomatonFormat format);

@@ -22,6 +22,7 @@ struct Arguments {
   std::string formula;
   AutomatonFormat format = AutomatonFormat::Json;
   std::optional<std::string> trace;
+  Samples samples;
 };
 
 /// Adds an option that takes one of some words, and whose default is the value that `target` has now.
@@ -78,6 +79,15 @@ CLI::App* add_view(CLI::App& app, Arguments& arguments) {
   return command;
 }
 
+CLI::App* add_trajectory(CLI::App& app, Arguments& arguments) {
+  CLI::App* command = add_command(app, "trajectory", "Turn a plan into minimum-snap trajectories", arguments.files,
+                                  "the coefficients (JSON)");
+  command->add_option("plan", arguments.plan, "The plan file")->required();
+  CLI::Option* csv = command->add_option("--csv", arguments.samples.file, "Write samples here; - is standard output");
+  command->add_option("--rate", arguments.samples.rate, "Samples a second")->capture_default_str()->needs(csv);
+  return command;
+}
+
 CLI::App* add_simulate(CLI::App& app, Arguments& arguments) {
   CLI::App* command =
       add_command(app, "simulate", "Carry out a mission in its true world, or in one drawn from its prior",
@@ -129,6 +139,7 @@ int run(int argc, char** argv) {
 
   const CLI::App* simulate = add_simulate(app, arguments);
   const CLI::App* view = add_view(app, arguments);
+  const CLI::App* trajectory = add_trajectory(app, arguments);
   CLI::App* map =
       add_command(app, "map", "Fuse a log of measurements into the mission's belief", arguments.files, "the landmarks");
   map->add_option("log", arguments.log, "The CSV file")->required();
@@ -156,6 +167,7 @@ int run(int argc, char** argv) {
   if (init->parsed()) return init_command(arguments.first_mission);
   if (schema->parsed()) return schema_command();
   if (view->parsed()) return view_command(arguments.files, arguments.plan, arguments.time);
+  if (trajectory->parsed()) return trajectory_command(arguments.files, *arguments.plan, arguments.samples);
   if (map->parsed()) return map_command(arguments.files, arguments.log);
   if (check->parsed()) return check_command(arguments.files.mission, arguments.plan);
   if (automaton->parsed()) {

@@ -1,0 +1,51 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "cli/commands.hpp"
+#include "cli/output.hpp"
+#include "support/text.hpp"
+
+namespace semplan::cli {
+namespace {
+
+constexpr std::size_t kRobotsListed = 20;
+
+std::string describe_peaks(const std::vector<Trajectory>& trajectories) {
+  double speed = 0;
+  double acceleration = 0;
+  std::string lines;
+  for (const Trajectory& one : trajectories) {
+    speed = std::max(speed, one.peak_speed);
+    acceleration = std::max(acceleration, one.peak_acceleration);
+    if (trajectories.size() > kRobotsListed) continue;
+    lines += fmt::format("  {}: {:.3f} m/s, {:.3f} m/s^2, {} added and {} to keep clear\n", printable(one.robot),
+                         one.peak_speed, one.peak_acceleration, count(one.added_waypoints, "waypoint"),
+                         count(one.stops, "stop"));
+  }
+  return fmt::format("Smoothed {:g} s for {}: peak speed {:.3f} m/s, peak acceleration {:.3f} m/s^2\n{}",
+                     trajectories.at(0).times.back(), count(trajectories.size(), "robot"), speed, acceleration, lines);
+}
+
+}  // namespace
+
+int trajectory_command(const Files& files, const std::string& plan_file, const Samples& samples) {
+  if (ending_of(files.output.value_or("")) == ".csv")
+    throw InputError(printable(*files.output) + ": -o writes the coefficients, as JSON; use --csv for samples");
+  const Output coefficients(files.output, {files.mission, plan_file});
+  const Output table(samples.file, {files.mission, plan_file, files.output.value_or("")});
+  const Mission mission = load_mission(files.mission);
+  std::vector<Trajectory> trajectories;
+  try {
+    trajectories = smooth(mission, load_plan(plan_file));
+  } catch (const Mismatch& mismatch) {
+    fmt::print(stderr, "{}: {}\n", printable(plan_file), mismatch.what());
+    return kRefused;
+  }
+  if (table.wanted()) table.write(to_csv(trajectories, samples.rate));
+  if (coefficients.wanted()) coefficients.write(to_json(trajectories));
+  (samples.file == "-" ? table : coefficients).tell(describe_peaks(trajectories));
+  return kDone;
+}
+
+}  // namespace semplan::cli
