@@ -51,7 +51,7 @@ add_library(semplan STATIC ${library_sources} embedded.cpp)
 add_library(semplan::semplan ALIAS semplan)
 set_target_properties(semplan PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 target_compile_features(semplan PUBLIC cxx_std_20)
-target_include_directories(semplan PUBLIC include PRIVATE src)
+target_include_directories(semplan PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE src)
 target_link_libraries(semplan PRIVATE Boost::headers Eigen3::Eigen fmt::fmt nlohmann_json::nlohmann_json
                                       PkgConfig::STB PkgConfig::YAML Threads::Threads)
 
@@ -64,6 +64,9 @@ target_link_options(semplan_cli PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:-z,now>)
 
 if(PROJECT_IS_TOP_LEVEL)
   add_subdirectory(bench)
+endif()
+if(PROJECT_IS_TOP_LEVEL AND NOT SKBUILD)
+  include(cmake/install.cmake)
 endif()
 if(SEMPLAN_PYTHON)
   add_subdirectory(python)

@@ -1,6 +1,7 @@
 find_package(GTest REQUIRED)
 # Debian installs NumPy and pytest for its own interpreter, which need not be the first on the PATH.
-find_program(SEMPLAN_PYTHON python3 HINTS /usr/bin REQUIRED DOC "A Python with pytest, NumPy, PyYAML and Pillow")
+find_program(SEMPLAN_TEST_PYTHON python3 HINTS /usr/bin REQUIRED DOC "A Python with pytest, NumPy, PyYAML and Pillow")
+set(pytest ${SEMPLAN_TEST_PYTHON} -B -m pytest -q -rs -p no:cacheprovider)
 
 add_library(semplan_fuzz_targets STATIC fuzz/targets.cpp)
 target_include_directories(semplan_fuzz_targets PRIVATE ../src)
@@ -14,12 +15,18 @@ target_compile_options(semplan_tests PRIVATE -O1)
 target_link_libraries(semplan_tests PRIVATE semplan_fuzz_targets fmt::fmt GTest::gmock GTest::gtest_main)
 
 add_test(NAME unit COMMAND semplan_tests --gtest_brief=1)
-add_test(NAME command COMMAND ${SEMPLAN_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/command)
+add_test(NAME command COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/command)
 set_tests_properties(command PROPERTIES ENVIRONMENT SEMPLAN=$<TARGET_FILE:semplan_cli> TIMEOUT 3000)
 
 add_executable(semplan_example ../examples/plan.cpp)
 target_link_libraries(semplan_example PRIVATE semplan::semplan)
 add_test(NAME example COMMAND semplan_example ${PROJECT_SOURCE_DIR}/examples/rescue.yaml)
+
+# An outside program cannot link a library that was built with sanitizers.
+if(PROJECT_IS_TOP_LEVEL AND NOT SKBUILD AND NOT SEMPLAN_SANITIZERS)
+  add_test(NAME install COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/install)
+  set_tests_properties(install PROPERTIES ENVIRONMENT "SEMPLAN_BUILD=${PROJECT_BINARY_DIR};CXX=${CMAKE_CXX_COMPILER}")
+endif()
 
 # tools/fuzz builds and runs these, with Clang.
 foreach(target formula mission plan pgm csv)
