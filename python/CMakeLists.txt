@@ -1,0 +1,19 @@
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARIABLE nanobind_ROOT
+                OUTPUT_STRIP_TRAILING_WHITESPACE)
+find_package(nanobind CONFIG REQUIRED)
+
+file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cpp)
+nanobind_add_module(semplan_python NB_SUPPRESS_WARNINGS ${binding_sources})
+set_target_properties(semplan_python PROPERTIES OUTPUT_NAME _core)
+target_compile_definitions(semplan_python PRIVATE SEMPLAN_VERSION="${PROJECT_VERSION}")
+target_include_directories(semplan_python PRIVATE ../src)
+target_link_libraries(semplan_python PRIVATE semplan fmt::fmt)
+if(TARGET nanobind-static)
+  target_compile_options(nanobind-static PRIVATE -w) # Our warning flags are not its authors'.
+endif()
+
+if(SKBUILD)
+  install(TARGETS semplan_python LIBRARY DESTINATION semplan COMPONENT python)
+  install(TARGETS semplan_cli RUNTIME DESTINATION ${SKBUILD_SCRIPTS_DIR} COMPONENT python)
+endif()
