@@ -150,6 +150,13 @@ void bind_mission(nb::module_& module) {
       "write_file", [](Given<Path> file, const std::string& text) { write_file(file.read("file"), text); }, "file"_a,
       "text"_a);
   module.def(
+      "map_cells",
+      [](const Mission& mission) {
+        const std::vector<std::uint8_t>& cells = Problem::of(mission).workspace.occupancy().solid;
+        return nb::bytes(cells.data(), cells.size());
+      },
+      "mission"_a);
+  module.def(
       "read_tree",
       [](const nb::bytes& source) {
         return to_tree(Document(to_utf8(text_of(source), "<mission>"), "<mission>").root());

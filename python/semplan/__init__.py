@@ -27,6 +27,7 @@ from ._core import (
     to_svg,
 )
 from ._mission import Mission
+from ._study import Study, study
 
 __all__ = [
     "Achievement",
@@ -45,6 +46,7 @@ __all__ = [
     "Robot",
     "Run",
     "Stats",
+    "Study",
     "TrueLandmark",
     "Verdict",
     "World",
@@ -52,6 +54,7 @@ __all__ = [
     "check",
     "plan",
     "simulate",
+    "study",
     "to_html",
     "to_svg",
 ]
