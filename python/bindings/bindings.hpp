@@ -13,6 +13,7 @@ void bind_results(nb::module_& module);
 void bind_planning(nb::module_& module);
 void bind_executive(nb::module_& module);
 void bind_simulation(nb::module_& module);
+void bind_trajectories(nb::module_& module);
 
 /// A result with the Python mission that it came from, or None, so that it can show its replay.
 template <class Result>

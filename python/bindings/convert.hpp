@@ -26,6 +26,15 @@ struct Square {
   std::vector<double> values;
 };
 
+/// An array that is made already.
+struct Array {
+  nb::object array;
+};
+
+/// A dict that keeps the order in which it is filled. Its signature shows T for its values.
+template <class T>
+using Named = nb::typed<nb::dict, nb::str, T>;
+
 /// An argument that is still to be read. Its signature shows a T.
 template <class T>
 struct Given {
@@ -39,6 +48,7 @@ nb::object to_array(const double* numbers, std::initializer_list<std::size_t> sh
 nb::object to_python(const std::vector<double>& numbers);
 nb::object to_python(const Outline& outline);
 nb::object to_python(const Square& matrix);
+inline nb::object to_python(const Array& made) { return made.array; }
 nb::object to_python(Status status);
 nb::object to_python(Phase phase);
 nb::object to_python(Planner planner);
@@ -137,6 +147,10 @@ struct type_caster<semplan::Outline> : semplan::python::Writer<semplan::Outline>
 };
 template <>
 struct type_caster<semplan::python::Square> : semplan::python::Writer<semplan::python::Square> {
+  static constexpr auto Name = type_caster<std::vector<double>>::Name;
+};
+template <>
+struct type_caster<semplan::python::Array> : semplan::python::Writer<semplan::python::Array> {
   static constexpr auto Name = type_caster<std::vector<double>>::Name;
 };
 template <>

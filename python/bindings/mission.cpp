@@ -71,7 +71,7 @@ void bind_robot(nb::module_& module) {
       });
 }
 
-nb::typed<nb::dict, nb::str, Member> robots_of(const Mission& mission) {
+Named<Member> robots_of(const Mission& mission) {
   nb::dict robots;
   const std::vector<Robot>& team = Problem::of(mission).robots;
   for (Index robot = 0; robot < team.size(); ++robot) robots[nb::cast(team[robot].name)] = Member{mission, robot};

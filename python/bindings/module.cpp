@@ -34,6 +34,7 @@ void bind_all(nb::module_& module) {
   bind_planning(module);
   bind_executive(module);
   bind_simulation(module);
+  bind_trajectories(module);
 }
 
 }  // namespace

@@ -14,6 +14,8 @@ nb::str describe(nb::handle self, const std::vector<const char*>& names);
 template <class T>
 class Record {
  public:
+  using Setter = std::function<void(T&, nb::handle)>;
+
   Record(nb::module_& module, const char* name, const char* doc) : type(module, name, doc) {
     type.def("__repr__", [fields = fields_](nb::handle self) { return describe(self, fields->names); });
     type.def("__getstate__", [fields = fields_](nb::handle self) {
@@ -42,15 +44,7 @@ class Record {
         [=](T& self, nb::handle value) { self.*member = Given<Square>{value}.read(name).values; }, doc);
   }
 
-  nb::class_<T> type;
-
- private:
-  using Setter = std::function<void(T&, nb::handle)>;
-  struct Fields {
-    std::vector<const char*> names;
-    std::vector<Setter> setters;
-  };
-
+  /// For a field of any other form. Only unpickling calls `set`.
   template <class Getter>
   Record& add(const char* name, Getter get, Setter set, const char* doc) {
     type.def_prop_ro(name, std::move(get), nb::rv_policy::move, doc);
@@ -58,6 +52,14 @@ class Record {
     fields_->setters.push_back(std::move(set));
     return *this;
   }
+
+  nb::class_<T> type;
+
+ private:
+  struct Fields {
+    std::vector<const char*> names;
+    std::vector<Setter> setters;
+  };
 
   std::shared_ptr<Fields> fields_ = std::make_shared<Fields>();
 };

@@ -24,7 +24,7 @@ std::string text_to_pickle(const RunRecord& run) { return to_json(run); }
 /// The arrays are views, which keep the result alive.
 template <class Result>
 auto tables_of(Table Track::*member) {
-  return [member](nb::pointer_and_handle<Shown<Result>> self) -> nb::typed<nb::dict, nb::str, std::vector<double>> {
+  return [member](nb::pointer_and_handle<Shown<Result>> self) -> Named<Array> {
     nb::dict tables;
     for (const Track& track : self.p->tracks) {
       const Table& table = track.*member;

@@ -585,3 +585,56 @@ class World:
 
     @property
     def landmarks(self) -> list[TrueLandmark]: ...
+
+class Trajectory:
+    """
+    One robot's smooth motion. Its axes are a pose's; the yaw is not wrapped.
+    """
+
+    def __repr__(self) -> str: ...
+
+    def __getstate__(self) -> object: ...
+
+    def __setstate__(self, arg: object, /) -> None: ...
+
+    @property
+    def robot(self) -> str: ...
+
+    @property
+    def times(self) -> numpy.typing.NDArray[numpy.float64]:
+        """Seconds at which the pieces start, and then the end."""
+
+    @property
+    def coefficients(self) -> numpy.typing.NDArray[numpy.float64]:
+        """
+        By piece and axis, those of 1, t, ..., t^7, with t from the piece's start.
+        """
+
+    @property
+    def peak_speed(self) -> float: ...
+
+    @property
+    def peak_acceleration(self) -> float: ...
+
+    @property
+    def added_waypoints(self) -> int:
+        """Those put between the plan's states to keep clear."""
+
+    @property
+    def stops(self) -> int:
+        """States at which the robot comes to rest to keep clear."""
+
+    def at(self, seconds: numpy.typing.ArrayLike, derivative: int = 0) -> numpy.typing.NDArray[numpy.float64]:
+        """
+        The state, or its derivative of that order. For an array of times, a row for each.
+        """
+
+def smooth(mission: MissionBase, plan: Plan, *, underway: bool = False, velocities: Mapping[str, numpy.typing.ArrayLike] = {}, accelerations: Mapping[str, numpy.typing.ArrayLike] = {}, jerks: Mapping[str, numpy.typing.ArrayLike] = {}, obstacles: Sequence[numpy.typing.ArrayLike] = ()) -> dict[str, Trajectory]:
+    """
+    For each robot, the clear curve of least snap that passes every state at its time and ends at rest.
+
+    `underway` is for a plan from Executive.plan(). The three dicts give the robots' motion at the start.
+    """
+
+def save_trajectories(trajectories: Mapping[str, Trajectory], file: str | os.PathLike[str], *, rate: float = 50.0) -> None:
+    """Writes the coefficients as .json, or `rate` samples a second as .csv."""
