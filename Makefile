@@ -4,21 +4,38 @@ PYTHON ?= /usr/bin/python3
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all demo test sanitize lint bench clean
+# pip builds the library again for each wheel. With the same compiler and flags, ccache has those objects already.
+CCACHE = $$(command -v ccache >/dev/null && echo ccache)
+CONFIGURE = cmake --preset release -DCMAKE_CXX_COMPILER_LAUNCHER=$(CCACHE) $(CMAKE_FLAGS)
+LIKE_RELEASE = CXX=$$(sed -n 's/^CMAKE_CXX_COMPILER:[A-Z]*=//p' build/CMakeCache.txt) \
+               CMAKE_CXX_COMPILER_LAUNCHER=$(CCACHE) CMAKE_ARGS="$(CMAKE_FLAGS)" CMAKE_BUILD_PARALLEL_LEVEL=$(JOBS)
+export CCACHE_BASEDIR = $(CURDIR)
+export CCACHE_NOHASHDIR = 1
+
+.PHONY: all demo test test-python wheel sanitize lint bench clean
 
 all:
 	@tools/install-packages build
-	cmake --preset release $(CMAKE_FLAGS)
+	$(CONFIGURE)
 	cmake --build --preset release --parallel $(JOBS) --target semplan_cli
 
 demo: all
 	build/semplan plan examples/rescue.yaml -o build/rescue.json --view build/rescue.html
 
 test:
-	@tools/install-packages build test
-	cmake --preset release -DSEMPLAN_TESTS=ON $(CMAKE_FLAGS)
+	@tools/install-packages build test python
+	$(CONFIGURE) -DSEMPLAN_TESTS=ON
 	cmake --build --preset release --parallel $(JOBS)
 	ctest --preset release
+	$(LIKE_RELEASE) tools/test-python
+
+test-python: all
+	@tools/install-packages python
+	$(LIKE_RELEASE) tools/test-python
+
+wheel: all
+	@tools/install-packages python
+	$(LIKE_RELEASE) tools/build-wheel
 
 sanitize:
 	@tools/install-packages build test
@@ -27,14 +44,15 @@ sanitize:
 	ctest --preset sanitize
 
 lint:
-	@tools/install-packages build test bench lint
-	cmake --preset release -DSEMPLAN_TESTS=ON $(CMAKE_FLAGS)
+	@tools/install-packages build test python bench lint
+	$(CONFIGURE) -DSEMPLAN_TESTS=ON
 	tools/lint
 
 bench:
-	@tools/install-packages build test bench
-	cmake --preset release $(CMAKE_FLAGS)
+	@tools/install-packages build test python bench
+	$(CONFIGURE)
 	cmake --build --preset release --parallel $(JOBS) --target semplan_cli semplan_probe semplan_ompl
+	$(LIKE_RELEASE) tools/build-wheel
 	$(PYTHON) -B bench/run.py $(PARTS)
 
 clean:

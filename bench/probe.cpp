@@ -2,6 +2,7 @@
 // usage: probe replay MISSION PLAN
 //        probe without FEATURE MISSION SEED SECONDS first|best PLAN    (writes the plan)
 //        probe endure MISSION STEPS
+//        probe calls MISSION REPEATS
 
 #include <fmt/core.h>
 
@@ -11,7 +12,7 @@
 #include "mapping/intake.hpp"
 #include "mission/replay.hpp"
 #include "planning/planner.hpp"
-#include "semplan/executive.hpp"
+#include "semplan/simulation.hpp"
 #include "simulation/world.hpp"
 
 namespace semplan {
@@ -83,6 +84,47 @@ void endure(const Arguments& arguments) {
   fmt::print(R"({{"replans": {}, "peak_kilobytes": [{}]}})", replans, peaks);
 }
 
+template <class Call>
+double least_seconds(std::size_t repeats, const Call& call) {
+  double least = kInfinity;
+  for (std::size_t i = 0; i < repeats; ++i) {
+    const Budget clock;
+    call();
+    least = std::min(least, clock.seconds());
+  }
+  return least;
+}
+
+/// bench/python_calls.py makes the same calls.
+void time_calls(const Arguments& arguments) {
+  const std::size_t repeats = std::stoul(arguments.at(1));
+  const Mission mission = Mission::load(arguments[0]);
+  const Problem& problem = Problem::of(mission);
+  PlanOptions first;
+  first.first = true;
+  const Plan found = plan(mission, first);
+  SimulationOptions brief;
+  brief.max_steps = 10;
+  const Observation start = World(problem, Problem::truth_of(mission), 1).observe(problem.starts(), true);
+  double step = kInfinity;
+  for (std::size_t i = 0; i < repeats; ++i) {
+    Executive executive(mission);
+    Observation next;
+    next.poses = start.poses;
+    executive.step(start);
+    for (const Track& track : executive.plan().tracks) {
+      const auto second = track.states.values.begin() + static_cast<std::ptrdiff_t>(track.states.columns);
+      std::copy_n(second, track.states.columns, next.poses[track.robot].begin());
+    }
+    step = std::min(step, least_seconds(1, [&] { executive.step(next); }));
+  }
+  fmt::print(R"({{"load": {}, "plan": {}, "check": {}, "simulate": {}, "step": {}}})",
+             least_seconds(repeats, [&] { Mission::load(arguments[0]); }),
+             least_seconds(repeats, [&] { plan(mission, first); }),
+             least_seconds(repeats, [&] { check(mission, found); }),
+             least_seconds(repeats, [&] { simulate(mission, brief); }), step);
+}
+
 }  // namespace
 }  // namespace semplan
 
@@ -92,6 +134,7 @@ int main(int argc, char** argv) try {
   if (job == "replay") semplan::time_replay(arguments);
   if (job == "without") semplan::plan_without(arguments);
   if (job == "endure") semplan::endure(arguments);
+  if (job == "calls") semplan::time_calls(arguments);
   return 0;
 } catch (const std::exception& error) {
   static_cast<void>(std::fprintf(stderr, "%s\n", error.what()));

@@ -9,6 +9,7 @@ from harness import Bench
 
 import execution
 import planning
+import python
 
 ROOT = Path(__file__).resolve().parent.parent
 PARTS = {
@@ -16,7 +17,7 @@ PARTS = {
     for part in [
         *(planning.tables, planning.baselines, planning.quality, planning.real, planning.scale, planning.ompl),
         *(planning.optimisations, planning.memory, execution.loop, execution.promises, execution.studies),
-        *(execution.endurance, execution.mrclam),
+        *(execution.endurance, execution.mrclam, python.python),
     ]
 }
 

@@ -1,4 +1,4 @@
-"""Runs clang-tidy on every source file of build/compile_commands.json.
+"""Runs clang-tidy on every source file of the compile commands in build and build/bindings.
 
 Most of its time goes on the standard headers, so files are joined into batches that read those once. Two files share
 a batch if they are compiled alike and their private names differ.
@@ -36,7 +36,8 @@ def private_names(text: str) -> set[str]:
 
 def make_batches() -> list[Batch]:
     batches: list[Batch] = []
-    for entry in sorted(json.loads((ROOT / "build" / "compile_commands.json").read_text()), key=lambda e: e["file"]):
+    listings = [ROOT / folder / "compile_commands.json" for folder in ("build", "build/bindings")]
+    for entry in sorted((e for listing in listings for e in json.loads(listing.read_text())), key=lambda e: e["file"]):
         file = Path(entry["file"])
         if ROOT / "build" in file.parents or any(file in batch.files for batch in batches):
             continue

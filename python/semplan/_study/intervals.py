@@ -20,5 +20,7 @@ def mean(values: NDArray[np.float64], confidence: float) -> tuple[float, float, 
 
     count = len(values)
     centre = float(values.mean()) if count > 0 else math.nan
-    half = stats.t.ppf((1 + confidence) / 2, count - 1) * values.std(ddof=1) / math.sqrt(count) if count > 1 else math.nan
+    half = (
+        stats.t.ppf((1 + confidence) / 2, count - 1) * values.std(ddof=1) / math.sqrt(count) if count > 1 else math.nan
+    )
     return centre, centre - half, centre + half

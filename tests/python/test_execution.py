@@ -1,0 +1,153 @@
+import functools
+import itertools
+import math
+import os
+import pickle
+import re
+import signal
+import threading
+
+import numpy as np
+import pytest
+
+import semplan
+
+POSES = {"scout": [1, 1, math.pi / 2]}
+
+
+def drive(mission, seed, between=lambda executive: executive):
+    """What simulate() does, from Python. Returns the last decision and the poses."""
+    world, executive = semplan.World(mission, seed), semplan.Executive(mission, seed=seed, deadline=math.inf)
+    trail = [{name: robot.start for name, robot in mission.robots.items()}]
+    while not (decision := executive.step(world.observe(trail[-1], at_start=len(trail) == 1))).finished:
+        trail.append({n: robot.move(trail[-1][n], decision.controls[n]) for n, robot in mission.robots.items()})
+        executive = between(executive)
+    return decision, trail
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_driving_the_executive_in_a_world_is_what_simulate_does(rescue, seed):
+    run = semplan.simulate(rescue, seed=seed, deadline=math.inf)
+    decision, trail = drive(rescue, seed)
+    assert decision.phase == run.status == "accomplished"
+    for name, states in run.states.items():
+        assert np.array_equal([poses[name] for poses in trail], states)
+    assert repr(semplan.World(rescue, seed).landmarks) == repr(run.true_landmarks)
+
+
+def test_a_resumed_executive_decides_the_same(first):
+    _, straight = drive(first, 1)
+    _, resumed = drive(first, 1, lambda executive: semplan.Executive.resume(first, executive.save()))
+    assert np.array_equal([poses["scout"] for poses in straight], [poses["scout"] for poses in resumed])
+
+
+def test_detections_and_beliefs_reach_the_map(first):
+    executive = semplan.Executive(first, deadline=math.inf)
+    decision = executive.step(semplan.Observation(POSES))
+    assert np.array_equal(executive.plan().controls["scout"][0], decision.controls["scout"])
+    reading = np.array([[8.1, 0], [2.1, 0]], dtype=np.float32)[:, 0]
+    seen = semplan.Detection("scout", reading, covariance=1e-4 * np.eye(2), landmark="figure", scores={"person": 1})
+    executive.step(semplan.Observation({"scout": (7, 2, 0)}, [seen]))
+    assert executive.belief()[0].mean == pytest.approx([8.1, 2.1], abs=1e-3)
+    own = semplan.LandmarkBelief("figure", [8, 3], [[0.02, 0.01], [0.01, 0.03]], classes={"person": 1})
+    executive.step(semplan.Observation({"scout": (7, 2, 0)}, belief=[own]))
+    assert executive.belief()[0].covariance == pytest.approx(own.covariance)
+
+
+def test_records_pickle(first):
+    seen = semplan.World(first).observe({"scout": [7, 3, 0]})
+    assert seen.detections
+    walled = semplan.Observation(POSES, obstacles=[[[2, 5], [3, 5], [3, 6]]], belief=first.landmarks)
+    for record in seen, walled, semplan.Executive(first).step(walled), semplan.check(first, semplan.plan(first)):
+        assert repr(pickle.loads(pickle.dumps(record))) == repr(record)
+
+
+def test_an_exploring_plan_keeps_its_tracks_in_a_pickle(examples):
+    mission = semplan.Mission.load(examples / "unexplored.yaml")
+    executive = semplan.Executive(mission, deadline=math.inf)
+    decision = executive.step(semplan.Observation({name: robot.start for name, robot in mission.robots.items()}))
+    assert decision.phase == "exploring"
+    plan = executive.plan()
+    copy = pickle.loads(pickle.dumps(plan))
+    assert (copy.status, repr(copy.states)) == ("not_found", repr(plan.states))
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: semplan.Observation({"scout": np.zeros((1, 3))}), "poses['scout']: found an array of shape (1, 3)"),
+        (lambda: semplan.Observation({"scout": ["1", "2", "3"]}), "poses['scout']: found ['1', '2', '3']"),
+        (lambda: semplan.Observation({"scout": [1, None, 3]}), "poses['scout']: found [1, None, 3]"),
+        (lambda: semplan.Observation({"scout": [1j, 1, 3]}), "poses['scout']: found [1j, 1, 3]"),
+        (lambda: semplan.Observation(np.zeros(3)), "poses: found array("),
+        (lambda: semplan.Observation({"scout": [1, 2]}), "the pose of robot 'scout' has 2 numbers; give 3"),
+        (lambda: semplan.Observation({"scout": [1, 2, np.nan]}), "the pose of robot 'scout' holds NaN"),
+        (lambda: semplan.Observation(POSES, [[1, 2]]), "detections[0]: found [1, 2]; give a Detection"),
+        (lambda: semplan.Observation(POSES, lost="scout"), "lost: found 'scout'; give a list"),
+        (
+            lambda: semplan.Observation(POSES, obstacles=[np.ones((2, 4))]),
+            "obstacles[0]: found an array of shape (2, 4)",
+        ),
+        (lambda: semplan.Observation(POSES, obstacles=[[[1, 2], [3]]]), "obstacles[0]: found [[1, 2], [3]]"),
+        (lambda: semplan.Observation(POSES, [semplan.Detection("scout", [1])]), "detections[0]: the reading has 1"),
+        (lambda: semplan.Detection("scout", 1.0), "reading: found an array of shape ()"),
+        (lambda: semplan.Detection("scout", [1, 2], covariance=np.ones(4)), "covariance: found an array of shape (4,)"),
+        (
+            lambda: semplan.Detection("scout", [1, 2], covariance=np.eye(3)),
+            "covariance: found an array of shape (3, 3)",
+        ),
+        (lambda: semplan.LandmarkBelief("a", np.ones((2, 1)), np.eye(2)), "mean: found an array of shape (2, 1)"),
+        (lambda: semplan.LandmarkBelief("a", [1, 2], np.ones((1, 4))), "covariance: found an array of shape (1, 4)"),
+    ],
+)
+def test_bad_arrays_are_named_and_change_nothing(first, make, message):
+    executive = semplan.Executive(first)
+    before = executive.save()
+    with pytest.raises(semplan.InputError, match="^" + re.escape(message)):
+        executive.step(make())
+    assert executive.save() == before
+
+
+def test_bad_poses_and_controls_are_named(rescue):
+    world, rover = semplan.World(rescue), rescue.robots["rover"]
+    for call, message in [
+        (lambda: world.observe({"rover": [1, 1, 0]}), "poses: robot 'drone' has none"),
+        (lambda: world.observe({"rover": [1, 1, 0], "dron": [1, 1, 0]}), "did you mean 'drone'"),
+        (lambda: world.observe({"rover": [1, 1], "drone": [1, 1, 0]}), "poses['rover'] has 2 numbers"),
+        (lambda: rover.move([1, 1], [1, 0]), "pose has 2 numbers"),
+        (lambda: rover.body_velocity([1, 1, 0], []), "control has 0 numbers"),
+    ]:
+        with pytest.raises(semplan.InputError, match=re.escape(message)):
+            call()
+
+
+def test_threads_take_turns_with_an_executive(first):
+    shared, alone = (semplan.Executive(first, deadline=math.inf) for _ in range(2))
+    observation = semplan.Observation(POSES)
+    threads = [threading.Thread(target=lambda: [shared.step(observation) for _ in range(5)]) for _ in range(4)]
+    for thread in threads:
+        thread.start()
+    for _ in range(20):
+        alone.step(observation)
+    for thread in threads:
+        thread.join()
+    assert shared.save() == alone.save()
+
+
+def test_a_run_can_be_stopped(first):
+    run = semplan.simulate(first, on_step=lambda step: step < 5)
+    assert (run.status, run.horizon) == ("gave_up", 5)
+    assert semplan.simulate(first, max_steps=3).horizon == 3
+
+
+def test_ctrl_c_ends_a_run(first):
+    """The callback sends the signal without running any Python code, so the core's loop has to hear it."""
+    signals = iter([signal.SIGINT, 0, 0])
+    sent = map(os.kill, itertools.repeat(os.getpid()), signals)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            semplan.simulate(first, on_step=functools.partial(next, sent))
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert list(signals) == [0, 0]
