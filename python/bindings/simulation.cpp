@@ -38,8 +38,8 @@ void bind_run(nb::module_& module, const char* name, Function function, const ch
 /// It keeps the GIL, which guards its random numbers.
 class Surroundings {
  public:
-  Surroundings(const Mission& mission, std::uint64_t seed)
-      : mission_(mission), world_(Problem::of(mission_), Problem::truth_of(mission_), seed) {}
+  Surroundings(Mission mission, std::uint64_t seed)
+      : mission_(std::move(mission)), world_(Problem::of(mission_), Problem::truth_of(mission_), seed) {}
 
   Observation observe(Given<ByRobot> given, Given<bool> at_start) {
     const Problem& problem = Problem::of(mission_);

@@ -638,3 +638,5 @@ def smooth(mission: MissionBase, plan: Plan, *, underway: bool = False, velociti
 
 def save_trajectories(trajectories: Mapping[str, Trajectory], file: str | os.PathLike[str], *, rate: float = 50.0) -> None:
     """Writes the coefficients as .json, or `rate` samples a second as .csv."""
+
+__version__: str

@@ -29,8 +29,10 @@ def _plain(value: object, path: str) -> Any:
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
     if isinstance(value, list | tuple | range):
-        if value and path.rpartition(".")[2] == "landmarks" and all(isinstance(v, LandmarkBelief) for v in value):
-            return _table([(belief.name, _entry(belief)) for belief in value], path)  # type: ignore[union-attr]
+        if path == "landmarks":
+            entries = [(item.name, _entry(item)) for item in value if isinstance(item, LandmarkBelief)]
+            if len(entries) == len(value):
+                return _table(entries, path)
         return [_plain(item, f"{path}[{index}]") for index, item in enumerate(value)]
     if isinstance(value, Mapping):
         return _table(list(value.items()), path)

@@ -74,7 +74,7 @@ class Study:
     def _cells(self) -> list[list[str]]:
         def estimates(key: str, form: str) -> list[str]:
             triples = zip(*(self.summary[key + end] for end in ("", "_low", "_high")), strict=True)
-            return [_estimate(*triple, form) for triple in triples]
+            return [_estimate(value, low, high, form) for value, low, high in triples]
 
         means = [key for key in _AVERAGED if f"{key}_low" in self.summary]
         columns = [[key, *map(str, self.summary[key])] for key in (*self._settings, "runs")]
