@@ -3,6 +3,7 @@
 #include <array>
 
 #include "convert.hpp"
+#include "gil.hpp"
 #include "semplan/simulation.hpp"
 
 namespace semplan::python {
@@ -33,13 +34,6 @@ nb::type_slots holds_mission() {
   };
   static const std::array<PyType_Slot, 2> kSlots{{{Py_tp_traverse, reinterpret_cast<void*>(kTraverse)}, {0, nullptr}}};
   return {kSlots.data()};
-}
-
-/// Runs the work while other Python threads go on. It must touch no Python object.
-template <class Work>
-auto without_gil(const Work& work) {
-  const nb::gil_scoped_release release;
-  return work();
 }
 
 }  // namespace semplan::python

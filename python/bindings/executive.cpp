@@ -16,14 +16,15 @@ class SharedExecutive {
   auto use(const Work& work) {
     if (user_ == std::this_thread::get_id())
       throw std::runtime_error("a custom predicate called the executive that is asking it; use only its arguments");
-    const nb::gil_scoped_release release;
-    const std::scoped_lock lock(mutex_);
-    if (torn_) {
-      throw std::runtime_error(
-          "an exception ended this executive's last step halfway; make a new one, or resume() from a checkpoint");
-    }
-    const Turn turn(user_);
-    return work(core_);
+    return without_gil([&] {
+      const std::scoped_lock lock(mutex_);
+      if (torn_) {
+        throw std::runtime_error(
+            "an exception ended this executive's last step halfway; make a new one, or resume() from a checkpoint");
+      }
+      const Turn turn(user_);
+      return work(core_);
+    });
   }
 
   Decision step(const Observation& observation) {

@@ -92,17 +92,19 @@ nb::class_<Shown<Result>> bind_result(nb::module_& module, const char* name, con
 }
 
 std::string draw_page(const Mission& mission, AnyResult result) {
-  const nb::gil_scoped_release release;
-  return result ? std::visit([&](const auto* shown) { return to_html(mission, *shown); }, *result) : to_html(mission);
+  return without_gil([&] {
+    return result ? std::visit([&](const auto* shown) { return to_html(mission, *shown); }, *result) : to_html(mission);
+  });
 }
 
 std::string draw_figure(const Mission& mission, AnyResult result, Given<std::optional<double>> seconds) {
   const std::optional<double> moment = seconds.read("seconds");
   if (moment && !result) throw InputError("seconds: a mission alone has no moments; give a plan or a run too");
   if (moment && !(*moment >= 0)) refuse(seconds.value, "seconds", "0 or more");
-  const nb::gil_scoped_release release;
-  return result ? std::visit([&](const auto* shown) { return to_svg(mission, *shown, moment); }, *result)
-                : to_svg(mission);
+  return without_gil([&] {
+    return result ? std::visit([&](const auto* shown) { return to_svg(mission, *shown, moment); }, *result)
+                  : to_svg(mission);
+  });
 }
 
 }  // namespace

@@ -22,17 +22,18 @@ class Watch {
     if (error_) return false;
     // Taking the GIL from a busy thread costs milliseconds, which is more than most steps do.
     if (callback_.is_none() && Clock::now() < last_look_ + kBetweenLooks) return true;
-    const nb::gil_scoped_acquire acquire;
-    last_look_ = Clock::now();
-    try {
-      if (PyErr_CheckSignals() != 0) throw nb::python_error();
-      if (callback_.is_none()) return true;
-      const nb::object answer = callback_(News(news));
-      return answer.is_none() || static_cast<bool>(nb::bool_(answer));
-    } catch (const nb::python_error&) {
-      error_ = std::current_exception();
-      return false;
-    }
+    return with_gil([&] {
+      last_look_ = Clock::now();
+      try {
+        if (PyErr_CheckSignals() != 0) throw nb::python_error();
+        if (callback_.is_none()) return true;
+        const nb::object answer = callback_(News(news));
+        return answer.is_none() || static_cast<bool>(nb::bool_(answer));
+      } catch (const nb::python_error&) {
+        error_ = std::current_exception();
+        return false;
+      }
+    });
   }
 
   void raise_if_interrupted() const {

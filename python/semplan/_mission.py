@@ -66,9 +66,9 @@ class Mission(_core.MissionBase):
     def _read(self, source: bytes, folder: StrPath, file: Path | None = None) -> Mission:
         if not isinstance(folder, str | os.PathLike):
             raise InputError(f"folder: found {folder!r}; give a path")
-        self._source = source
-        self._folder = Path(folder).absolute()
-        super().__init__(source, self._folder, file)
+        folder = Path(folder).absolute()
+        super().__init__(source, folder, file)
+        self._source, self._folder = source, folder
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:

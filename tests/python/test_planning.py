@@ -97,6 +97,23 @@ def test_other_threads_run_during_a_search(rescue, start):
     assert process.returncode == 7
 
 
+@pytest.mark.parametrize("call", ["plan(mission, iterations=10**15)", "plan(mission, first=True)"])
+def test_python_can_exit_while_a_thread_plans(examples, start, call):
+    script = f"""if True:
+        import sys, threading, time, semplan
+        mission = semplan.Mission.load({str(examples / "rescue.yaml")!r})
+        def work():
+            while True:
+                semplan.{call}
+        class SlowExit:
+            def __del__(self, sleep=time.sleep):
+                sleep(0.2)
+        sys.slow = SlowExit()
+        threading.Thread(target=work, daemon=True).start()
+        time.sleep(0.1)"""
+    assert start("-c", script).wait(120) == 0
+
+
 def test_threads_share_a_mission(rescue):
     costs = {}
     threads = [
