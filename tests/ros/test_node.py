@@ -1,0 +1,203 @@
+import math
+import re
+import signal
+import subprocess
+import sys
+
+import pytest
+from geometry_msgs.msg import Twist
+from simulator import stamp
+
+ROVER = {"type": "diff_drive", "speeds": [0, 0.5, 1], "turn_rates_deg": {"from": -90, "to": 90, "step": 5}}
+SLIDER = {"type": "holonomic", "speeds": [0, 0.5, 1], "directions": 16}
+
+SLOW_NODE = """
+import pathlib, sys, time, semplan.ros._command as command
+class Slow(command.Executive):
+    def step(self, observation):
+        while pathlib.Path(sys.argv[1]).exists():
+            time.sleep(0.01)
+        return super().step(observation)
+command.Executive = Slow
+sys.exit(command.main(sys.argv[2:]))
+"""
+
+
+def square(x, y):
+    return [[x - 0.6, y - 0.6], [x + 0.6, y - 0.6], [x + 0.6, y + 0.6], [x - 0.6, y + 0.6]]
+
+
+def search(sensor):
+    return {
+        "time_step": 0.5,
+        "workspace": {"bounds": [[-20, -20], [20, 20]], "obstacles": [square(-8, 8)]},
+        "classes": ["person", "pole"],
+        "classifier": 0.9,
+        "landmarks": {"figure": {"mean": [3, 2], "sigma": 0.7, "class": {"person": 0.9}}},
+        "robot_types": {"rover": {"radius": 0.2, "dynamics": ROVER, "sensors": [sensor | {"range": 3}]}},
+        "robots": {"rover": {"type": "rover", "start": [0, 0], "heading_deg": 60}},
+        "predicates": {"found": {"robot": "rover", "near_class": "person", "within": 0.6, "probability": 0.8}},
+        "task": "F found",
+    }
+
+
+def errands(names, distance):
+    """Each robot has a region straight along x, and faces along y."""
+    lanes = {name: 5 * i for i, name in enumerate(names)}
+    return {
+        "time_step": 0.5,
+        "workspace": {
+            "bounds": [[-20, -20], [500, 50]],
+            "regions": {f"end{y}": square(distance, y) for y in lanes.values()},
+        },
+        "robot_types": {"slider": {"dynamics": SLIDER}},
+        "robots": {name: {"type": "slider", "start": [0, y], "heading_deg": 90} for name, y in lanes.items()},
+        "predicates": {f"in{y}": {"robot": name, "inside": f"end{y}"} for name, y in lanes.items()},
+        "task": " & ".join(f"F in{y}" for y in lanes.values()),
+    }
+
+
+def all_moving(simulator):
+    return not any(robot.still for robot in simulator.robots.values())
+
+
+@pytest.mark.parametrize(
+    ("sensor", "options"),
+    [
+        ({"type": "position", "sigma": 0.2}, {}),
+        ({"type": "range_bearing", "sigma": 0.2, "bearing_sigma_deg": 5}, {"grip": 0.85, "sim_time": True}),
+    ],
+)
+def test_finds_a_person_who_is_not_where_the_prior_says(launch, sensor, options):
+    objects = [((3.9, 1.3), {"person": 0.7, "pole": 0.05}), ((2, 1), {"chair": 0.9, "person": 0.1})]
+    simulator = launch(search(sensor), objects=objects, **options)
+    state, rover = simulator.run_to_the_end(), simulator.robots["rover"]
+    assert state["phase"] == "accomplished", simulator.log.read_text()
+    assert [(goal["predicate"], goal["landmarks"]) for goal in state["achievements"]] == [("found", ["figure"])]
+    assert state["replans"] > 0
+    assert math.dist(rover.position[:2], (3.9, 1.3)) < 1  # The prior's mean is further off.
+    assert "'chair', which the mission lacks" in simulator.log.read_text()
+
+    simulator.run_until(lambda: simulator.workspace and rover.paths and len(rover.paths[-1].poses) == 1)
+    longest = max(rover.paths, key=lambda path: len(path.poses))
+    assert longest.header.frame_id == "map"
+    assert len(longest.poses) > 3
+    (belief,) = (marker.pose.position for marker in simulator.markers[-1].markers if marker.ns == "landmarks")
+    assert math.dist((belief.x, belief.y), (3.9, 1.3)) < 0.2
+    (wall,) = (marker for marker in simulator.workspace[-1].markers if marker.ns == "obstacles")
+    assert {(point.x, point.y) for point in wall.points} == set(map(tuple, square(-8, 8)))
+
+
+def test_a_team_with_any_names_gets_velocities_in_its_own_frames(launch):
+    names = {
+        "injured person": "injured_person",
+        "10": "robot_10",
+        "café": "cafe_2",
+        "cafe": "cafe",
+        "=1+1": "robot_1_1",
+    }
+    simulator = launch(errands(names, 2), "--stamped", "--exit-when-finished", prefixes=names.values(), stamped=True)
+    state = simulator.run_to_the_end()
+    assert (state["phase"], state["robots"]) == ("accomplished", names)
+    for robot in simulator.robots.values():
+        assert robot.position[0] > 1.2
+        rightwards = min(robot.commands, key=lambda command: command.twist.linear.y)
+        assert rightwards.twist.linear.y < -0.4
+        assert rightwards.header.frame_id == "chassis"
+    assert simulator.process.wait(60) == 0
+
+
+def test_all_robots_stop_while_ones_odometry_is_stale_and_then_go_on(launch):
+    simulator = launch(errands(["a", "b"], 400))
+    a, b = simulator.robots.values()
+    stamps = []
+
+    def frozen(message):
+        stamps.append(message.header.stamp)
+        message.header.stamp = stamps[0]
+        return message
+
+    def not_a_number(message):
+        message.pose.pose.position.x = math.nan
+        return message
+
+    def late(message):
+        message.header.stamp = stamp(simulator.now - 5)
+        return message
+
+    for fault, words in [(lambda _: None, "is stale"), (frozen, "stamp"), (not_a_number, "NaN"), (late, "stamp")]:
+        b.tamper = lambda message: message
+        simulator.run_until(lambda: all_moving(simulator) and simulator.state["phase"] == "following")
+        b.tamper = fault
+        simulator.run_until(lambda words=words: re.search(f"/b/odom.*{words}", simulator.state["reason"]))
+        simulator.run_until(lambda: a.still and b.still)
+        assert simulator.state["phase"] == "waiting"
+        heard = len(a.commands)
+        simulator.run_until(lambda heard=heard: len(a.commands) >= heard + 10)
+        assert all(command == Twist() for command in a.commands[heard + 5 :])
+    b.tamper = lambda message: message
+    before = b.position[0]
+    simulator.run_until(lambda: b.position[0] > before + 0.5)
+
+
+def test_nothing_moves_until_poses_and_detections_can_be_placed(launch):
+    simulator = launch(search({"type": "position", "sigma": 0.2}), objects=[((1, 1), {"pole": 1})])
+    rover = simulator.robots["rover"]
+    rover.tamper, rover.camera_frame = lambda _: None, "camera_optical"
+    simulator.run_until(lambda: "has not arrived" in simulator.state["reason"])
+    simulator.run_until(lambda: len(rover.commands) > 20 and rover.camera.get_subscription_count())
+    assert all(command == Twist() for command in rover.commands)
+    rover.tamper = lambda message: message
+    simulator.run_until(lambda: "'camera_optical'" in simulator.state["reason"] and rover.still)
+    rover.camera_frame = "rover/base_link"
+    simulator.run_until(lambda: all_moving(simulator))
+
+
+def test_the_robots_wait_for_a_long_search(launch, tmp_path):
+    simulator = launch(errands(["a"], 400), program=[sys.executable, "-c", SLOW_NODE, tmp_path / "busy"])
+    robot = simulator.robots["a"]
+    simulator.run_until(lambda: all_moving(simulator))
+    (tmp_path / "busy").touch()
+    simulator.run_until(lambda: "planning" in simulator.state["reason"] and robot.commands[-30:] == [Twist()] * 30)
+    (tmp_path / "busy").unlink()
+    simulator.run_until(lambda: all_moving(simulator))
+    assert robot.command.linear.y < 0
+
+
+def test_says_so_if_the_robot_takes_the_other_kind_of_twist(launch):
+    simulator = launch(errands(["a"], 400), stamped=True)
+    simulator.run_until(lambda: "--stamped" in simulator.state["reason"])
+    assert simulator.state["phase"] == "waiting"
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_stops_the_robots(launch, number):
+    simulator = launch(errands(["a"], 400))
+    simulator.run_until(lambda: all_moving(simulator) and simulator.state["phase"] == "following")
+    simulator.process.send_signal(number)
+    simulator.run_until(lambda: simulator.state["phase"] == "stopped" and simulator.robots["a"].still)
+    assert simulator.process.wait(60) == 1
+    assert "Traceback" not in simulator.log.read_text()
+
+
+def test_a_violated_mission_ends_with_its_reason(launch):
+    simulator = launch(errands(["a"], 400) | {"always": "in0"})
+    simulator.run_until(lambda: simulator.state["phase"] == "violated")
+    assert "in0" in simulator.state["reason"]
+    simulator.process.terminate()
+    assert simulator.process.wait(60) == 1
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["--odometry-timeout", "nan"], "above 0"),
+        (["--drift-tolerance", "-1"], "drift tolerance"),
+        (["--ros-args", "--nonsense"], "--ros-args"),
+    ],
+)
+def test_bad_options(ros, request, flags, words):
+    command = [sys.executable, "-m", "semplan.ros", request.config.rootpath / "examples" / "rescue.yaml", *flags]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=120, check=False)
+    assert result.returncode == 2
+    assert words in result.stderr
