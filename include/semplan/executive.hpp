@@ -40,6 +40,7 @@ struct Decision {
   std::optional<Replan> replan;
   std::vector<Achievement> achievements;  ///< The goals that were met at this step.
   std::size_t violations = 0;             ///< The steps so far that broke the task or `always`.
+  std::size_t laps = 0;                   ///< Of an endless task, which is never accomplished.
 
   [[nodiscard]] bool finished() const { return phase >= Phase::accomplished; }
 };

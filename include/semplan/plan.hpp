@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -53,6 +54,8 @@ struct Plan {
   std::vector<Track> tracks;
   Stats stats;
   double lower_bound = 0;  ///< A cost that no plan can beat.
+  /// In an endless mission, the time at which the loop begins. The steps from there to the horizon repeat for ever.
+  std::optional<std::size_t> loop_start{};
 };
 
 /// The text of a plan file.

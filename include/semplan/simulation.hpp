@@ -17,6 +17,8 @@ struct SimulationOptions {
 
   /// Called before each step with its number. Return false to end the run there.
   std::function<bool(std::size_t)> on_step;
+
+  std::uint64_t laps = 3;  ///< An endless task counts as accomplished after this many; 0 is never.
 };
 
 struct TrueLandmark {
@@ -52,6 +54,7 @@ struct RunRecord {
   std::vector<Outline> true_obstacles;                  ///< Those that the mission's map lacks.
   std::vector<LandmarkBelief> landmarks;                ///< The final belief.
   std::shared_ptr<const struct Chronicle> chronicle{};  ///< What a replay shows besides. It may be empty.
+  std::size_t laps = 0;                                 ///< Of an endless task.
 };
 
 /// Drives an Executive in the mission's truth, or in a world drawn from its prior.

@@ -6,6 +6,7 @@
 #include "cli/output.hpp"
 #include "cli/terminal.hpp"
 #include "io/encoding.hpp"
+#include "logic/lasso.hpp"
 #include "logic/parser.hpp"
 #include "logic/trace.hpp"
 #include "support/text.hpp"
@@ -38,15 +39,19 @@ Formula parse_and_warn(const std::string& text) {
 
 }  // namespace
 
-int automaton_command(const std::string& formula, AutomatonFormat format) {
-  print_result(write_automaton(parse_and_warn(formula), format));
+int automaton_command(const std::string& formula, AutomatonFormat format, bool endless) {
+  print_result(write_automaton(parse_and_warn(formula), format, endless));
   return kDone;
 }
 
-int trace_command(const std::string& formula, const std::string& trace) {
+int trace_command(const std::string& formula, const std::optional<std::string>& trace,
+                  const std::optional<std::string>& loop) {
   const Formula parsed = parse_and_warn(formula);
   const std::vector<std::string> names = names_in(parsed);
-  const auto labels = read_trace(trace);
+  std::vector<std::vector<std::string>> labels;
+  if (trace) labels = read_trace(*trace);
+  const std::size_t loop_start = labels.size();
+  if (loop) std::ranges::move(read_trace(*loop), std::back_inserter(labels));
   std::map<std::string, Truths> truths;
   for (const std::string& name : names) truths[name].resize(labels.size());
   for (std::size_t time = 0; time < labels.size(); ++time) {
@@ -57,7 +62,14 @@ int trace_command(const std::string& formula, const std::string& trace) {
       entry->second[time] = 1;
     }
   }
-  const bool accepted = evaluate(parsed, labels.size(), [&](const std::string& name) { return truths[name]; })[0] != 0;
+  const auto verities = [&](const std::string& name) {
+    Verities values;
+    for (const auto truth : truths[name]) values.push_back(truth != 0 ? Verity::True : Verity::False);
+    return values;
+  };
+  const bool accepted =
+      loop ? evaluate_lasso(parsed, labels.size(), loop_start, verities)[0] == Verity::True
+           : evaluate(parsed, labels.size(), [&](const std::string& name) { return truths[name]; })[0] != 0;
   print_result(accepted ? "accepted\n" : "rejected\n");
   return accepted ? kDone : kRefused;
 }

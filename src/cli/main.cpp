@@ -22,6 +22,8 @@ struct Arguments {
   std::string formula;
   AutomatonFormat format = AutomatonFormat::Json;
   std::optional<std::string> trace;
+  std::optional<std::string> loop;
+  bool endless = false;
   Samples samples;
 };
 
@@ -100,6 +102,7 @@ CLI::App* add_simulate(CLI::App& app, Arguments& arguments) {
       ->excludes(add_view_option(*command, arguments.files));
   command->add_option("--deadline", options.deadline, "Seconds for the planning in one step")->capture_default_str();
   command->add_flag("--carry-on", options.carry_on, "Do the rest of a task that has been violated");
+  add_whole(*command, "--laps", arguments.simulation.laps, "End an endless task after this many; 0 is never");
   add_whole(*command, "--max-steps", arguments.simulation.max_steps, "End a run that is still going then");
   add_threads(*command, arguments);
   return command;
@@ -152,6 +155,11 @@ int run(int argc, char** argv) {
   automaton->add_option_function<std::string>(
       "--trace", [&](const std::string& trace) { arguments.trace = trace; },
       "The names true at each time, as in 'a,b;;c'");
+  automaton->add_flag("--endless", arguments.endless,
+                      "Read the formula on infinite traces, and print a Büchi automaton");
+  automaton->add_option_function<std::string>(
+      "--loop", [&](const std::string& loop) { arguments.loop = loop; },
+      "The times that follow --trace, and repeat for ever");
 
   try {
     app.parse(argc, argv);
@@ -171,8 +179,11 @@ int run(int argc, char** argv) {
   if (map->parsed()) return map_command(arguments.files, arguments.log);
   if (check->parsed()) return check_command(arguments.files.mission, arguments.plan);
   if (automaton->parsed()) {
-    return arguments.trace ? trace_command(arguments.formula, *arguments.trace)
-                           : automaton_command(arguments.formula, arguments.format);
+    if (arguments.endless && arguments.trace && !arguments.loop)
+      throw InputError("an endless trace needs a part that repeats; add --loop");
+    return arguments.trace || arguments.loop
+               ? trace_command(arguments.formula, arguments.trace, arguments.loop)
+               : automaton_command(arguments.formula, arguments.format, arguments.endless);
   }
   fmt::print(stderr, "{}", app.help());
   return kBadInput;

@@ -15,12 +15,19 @@ std::string describe(const Progress& progress) {
       progress.best_cost ? fmt::format("best cost {:.2f} (Ctrl-C keeps it)", *progress.best_cost) : "no plan yet");
 }
 
+std::string describe_loop(const Mission& mission, const Plan& plan) {
+  if (!plan.loop_start) return {};
+  return fmt::format("The last {}, from {:g} s on, repeat for ever.\n", count(plan.horizon - *plan.loop_start, "step"),
+                     static_cast<double>(*plan.loop_start) * Problem::of(mission).time_step);
+}
+
 std::string describe(const Mission& mission, const Plan& plan) {
   const std::string text =
       fmt::format("Solved in {} (first plan after {}): {}", duration(plan.stats.seconds),
                   duration(plan.stats.seconds_to_first_plan),
                   account(mission, plan.cost, plan.distance, plan.horizon, check(mission, plan).achievements));
-  return text + (plan.lower_bound > 0 ? fmt::format("No plan can cost less than {:.2f}.\n", plan.lower_bound) : "");
+  return text + describe_loop(mission, plan) +
+         (plan.lower_bound > 0 ? fmt::format("No plan can cost less than {:.2f}.\n", plan.lower_bound) : "");
 }
 
 }  // namespace
@@ -54,8 +61,9 @@ int check_command(const std::string& mission_file, const std::optional<std::stri
   const Plan stored = load_plan(*plan_file);
   const Verdict verdict = check(mission, stored);
   if (verdict.valid)
-    print_result("The plan is valid: " +
-                 account(mission, verdict.cost, verdict.distance, stored.horizon, verdict.achievements));
+    print_result(
+        "The plan is valid: " + account(mission, verdict.cost, verdict.distance, stored.horizon, verdict.achievements) +
+        describe_loop(mission, stored));
   if (!verdict.valid) fmt::print(stderr, "{}: rejected: {}\n", printable(*plan_file), verdict.fault);
   return verdict.valid ? kDone : kRefused;
 }

@@ -18,8 +18,8 @@ std::string explain(Phase status, const std::string& reason, const std::string& 
 std::string describe(const Mission& mission, const RunRecord& run) {
   std::string text =
       fmt::format("{} after {}, in {} of computing: {}", run.status == Phase::accomplished ? "Accomplished" : "Ended",
-                  count(run.replans.size(), "replan"), duration(run.seconds),
-                  account(mission, run.cost, run.distance, run.horizon, run.achievements));
+                  (run.laps > 0 ? count(run.laps, "lap") + " and " : "") + count(run.replans.size(), "replan"),
+                  duration(run.seconds), account(mission, run.cost, run.distance, run.horizon, run.achievements));
   for (const Claim& claim : run.claims) {
     if (!claim.was_true)
       text += fmt::format("In truth, {} did not hold for {} at step {}.\n", quote(claim.predicate), quote(claim.robot),

@@ -124,7 +124,7 @@ std::vector<Explorer::Lookout> Explorer::pick_lookouts() {
 
 std::optional<Course> Explorer::plan(std::span<const Lookout> lookouts, bool closely) {
   const Term safety = mission_.monitor.safety();
-  mission_.formula_of(safety);  // Its definitions must outlast the imaginary ones.
+  mission_.speller.formula_of(safety);  // Its definitions must outlast the imaginary ones.
   // A failure costs only a few cells, unless it is a whole room or a landmark that would be given up.
   const bool weighty = !closely && (lookouts[0].frontier.cell == kNone || !lookouts[0].frontier.connected);
   const Replanner::Effort effort = weighty ? Replanner::Effort::Quick : Replanner::Effort::Glance;

@@ -11,8 +11,6 @@ constexpr double kStandoffDeviations = 2.5;  // From closer than this, a range l
 constexpr double kRoomToTurn = 1.2;
 constexpr double kFurthestNudge = 2;  // Metres, beyond the robot's own width.
 
-std::string twin_name(Index predicate) { return "\1twin " + std::to_string(predicate); }
-
 Who* who_of(Predicate& predicate) {
   if (auto* near = std::get_if<Near>(&predicate.form)) return &near->who;
   auto* inside = std::get_if<Inside>(&predicate.form);
@@ -22,7 +20,13 @@ Who* who_of(Predicate& predicate) {
 }  // namespace
 
 LiveMission::LiveMission(const Problem& mission)
-    : problem(mission), monitor(problem), type_count_(count_of(mission.types)) {
+    : problem(mission),
+      letters(problem),
+      monitor(problem, letters),
+      speller(problem, letters.terms),
+      endless(mission.endless.has_value()),
+      type_count_(count_of(mission.types)) {
+  problem.endless.reset();
   problem.underway = true;
   const auto still = std::make_shared<Holonomic>(std::vector{0.0}, 1, problem.time_step);
   for (const RobotType& type : mission.types) problem.types.push_back({type.name, type.radius, still, {}});
@@ -138,42 +142,6 @@ bool LiveMission::widen_hazard(Near& near, double share) const {
     near.margins[index].share = own;
   }
   return !near.margins.empty();
-}
-
-void LiveMission::sort_stably(std::vector<Term>& terms) {
-  std::sort(terms.begin(), terms.end(), [&](Term a, Term b) { return fingerprint(a) < fingerprint(b); });
-}
-
-std::uint64_t LiveMission::fingerprint(Term term) {
-  if (const auto known = fingerprints_.find(term); known != fingerprints_.end()) return known->second;
-  const Terms::Node& node = monitor.terms()[term];
-  const bool ordered = node.kind != Terms::Kind::And && node.kind != Terms::Kind::Or;
-  std::uint64_t sum = 0;
-  for (const Term operand : node.operands) sum = (ordered ? scramble(sum) : sum) + fingerprint(operand);
-  return fingerprints_[term] = hash_of(node.kind, node.positive, node.atom, sum);
-}
-
-// Each compound term becomes a definition, so that what terms share is not spelt out again.
-Formula LiveMission::formula_of(Term term) {
-  using Kind = Terms::Kind;
-  using Op = Formula::Op;
-  const Terms::Node& node = monitor.terms()[term];
-  if (node.kind == Kind::Constant) return {node.positive ? Op::True : Op::False, {}, {}};
-  if (node.kind == Kind::Literal) {
-    const bool twinned = !node.positive && problem.predicate_index.contains(twin_name(node.atom));
-    Formula name{Op::Name, twinned ? twin_name(node.atom) : problem.predicates[node.atom].name, {}};
-    return node.positive ? name : Formula{Op::Not, {}, {std::move(name)}};
-  }
-  const std::string name = "\1part " + std::to_string(term);
-  if (!problem.predicate_index.contains(name)) {
-    constexpr std::array kOps{Op::True, Op::Name, Op::And, Op::Or, Op::Next, Op::WeakNext, Op::Until, Op::Release};
-    Formula definition{kOps[static_cast<std::size_t>(node.kind)], {}, {}};
-    std::vector<Term> operands = node.operands;
-    if (node.kind == Kind::And || node.kind == Kind::Or) sort_stably(operands);
-    for (const Term operand : operands) definition.operands.push_back(formula_of(operand));
-    problem.define({name, std::move(definition)});
-  }
-  return {Op::Name, name, {}};
 }
 
 std::vector<Index> LiveMission::landmarks_of(Index predicate) const {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "execution/monitor.hpp"
+#include "mission/speller.hpp"
 
 namespace semplan {
 
@@ -32,27 +33,23 @@ class LiveMission {
 
   /// Returns whether any hazard has a margin.
   bool set_margins(const Margins& margins);
-  /// One of the monitor's terms, as a formula over the problem's predicates. Where it negates a `Near`, it names a
-  /// twin, so that one predicate can be both kept off with a margin and met without.
-  Formula formula_of(Term term);
-  /// Puts the monitor's terms in an order that does not depend on when they were made, so that a resumed
-  /// executive plans alike.
-  void sort_stably(std::vector<Term>& terms);
   /// The landmarks that decide a basic predicate.
   [[nodiscard]] std::vector<Index> landmarks_of(Index predicate) const;
 
   Problem problem;
+  Letters letters;
   Monitor monitor;
+  /// Each `Near` has a twin, so that one predicate can be both kept off with a margin and met without.
+  Speller speller;
+  bool endless;  ///< Then `problem` is one finite round of the mission.
 
  private:
   [[nodiscard]] Vec3 nearest_free_place(Index robot) const;
   bool widen_hazard(Near& near, double share) const;
   void change_goal(Predicate& predicate, const Margins& margins);
-  std::uint64_t fingerprint(Term term);
 
   Index type_count_;                                    ///< After the mission's types come their lost twins.
   std::vector<std::pair<Index, Predicate>> originals_;  ///< Of the predicates that have margins.
-  std::unordered_map<Term, std::uint64_t> fingerprints_;
 };
 
 }  // namespace semplan

@@ -4,15 +4,22 @@
 
 namespace semplan {
 
-Monitor::Monitor(const Problem& problem)
+Monitor::Monitor(const Problem& problem, Letters& letters)
     : problem_(problem),
-      letters_(problem),
-      terms_(letters_.terms),
-      always_(letters_.translate(problem.always)),
-      task_(letters_.translate(problem.task)),
-      automaton_(terms_, task_, budget_),
-      evaluator_(terms_),
-      states_{automaton_.initial()} {}
+      letters_(letters),
+      terms_(letters.terms),
+      always_(letters.translate(problem.always)),
+      evaluator_(terms_) {
+  follow(letters.translate(problem.task));
+}
+
+void Monitor::follow(Term task) {
+  task_ = task;
+  automaton_ = &automata_.try_emplace(task, terms_, task, budget_).first->second;
+  states_ = {automaton_->initial()};
+  trail_.clear();
+  roles_.reset();
+}
 
 bool Monitor::holds(Term guard, History& history, std::size_t time) {
   evaluator_.forget();
@@ -20,7 +27,7 @@ bool Monitor::holds(Term guard, History& history, std::size_t time) {
 }
 
 Monitor::Move Monitor::read(State from, History& history, std::size_t time) {
-  const State to = automaton_.step(from, [&](Term guard) { return holds(guard, history, time); });
+  const State to = automaton_->step(from, [&](Term guard) { return holds(guard, history, time); });
   if (to == LazyAutomaton::kDead) return {from, true};
   return {to, !holds(always_, history, time)};
 }
@@ -29,7 +36,7 @@ std::vector<Index> Monitor::advance(State to, History& present) {
   std::vector<Index> met;
   if (to == state()) return met;
   const auto is_true = [&](Index predicate) { return present.truths_of(predicate)[0] != 0; };
-  for (const Term guard : automaton_.reads(state())) {
+  for (const Term guard : automaton_->reads(state())) {
     for (const Term literal : holds(guard, present, 0) ? terms_.literals(guard) : std::vector<Term>{}) {
       if (terms_[literal].positive && is_true(terms_[literal].atom)) met.push_back(terms_[literal].atom);
     }
@@ -56,7 +63,7 @@ void Monitor::retrace(const std::vector<Label>& trail) {
   for (const Label& label : trail) {
     evaluator_.forget();
     const auto is_true = [&](Index predicate) { return contains(label, problem_.predicates[predicate].name); };
-    move_to(automaton_.step(state(), [&](Term guard) { return evaluator_.holds(guard, is_true); }), label);
+    move_to(automaton_->step(state(), [&](Term guard) { return evaluator_.holds(guard, is_true); }), label);
   }
 }
 

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include <map>
 #include "logic/lazy_automaton.hpp"
 #include "mission/history.hpp"
 #include "mission/letters.hpp"
@@ -23,11 +24,14 @@ class Monitor {
   };
 
   /// The problem must outlive the monitor, and keep its predicates in their places.
-  explicit Monitor(const Problem& problem);
+  Monitor(const Problem& problem, Letters& letters);
+
+  /// Starts afresh on another task.
+  void follow(Term task);
 
   [[nodiscard]] State state() const { return states_.back(); }
-  bool accepting(State state) { return automaton_.accepting(state); }
-  double goals_left(State state) { return automaton_.goals_left(state); }
+  bool accepting(State state) { return automaton_->accepting(state); }
+  double goals_left(State state) { return automaton_->goals_left(state); }
   Move read(State from, History& history, std::size_t time);
   /// Moves to where read() said that the present leads. Returns the goals that were met.
   std::vector<Index> advance(State to, History& present);
@@ -35,12 +39,12 @@ class Monitor {
   std::string explain_breach(History& present);
 
   // These speak of the trace from its next label on.
-  Term remainder() { return automaton_.remainder(state()); }
+  Term remainder() { return automaton_->remainder(state()); }
   [[nodiscard]] Term always() const { return always_; }
   /// What the next label must satisfy.
-  Term safety() { return terms_.all({always_, automaton_.survival(state())}); }
+  Term safety() { return terms_.all({always_, automaton_->survival(state())}); }
   /// Guards that each take the task a step further.
-  std::vector<Term> triggers() { return automaton_.triggers(state()); }
+  std::vector<Term> triggers() { return automaton_->triggers(state()); }
   const Roles& roles();
 
   bool holds(Term guard, History& history, std::size_t time);
@@ -55,11 +59,12 @@ class Monitor {
 
   const Problem& problem_;
   Budget budget_;
-  Letters letters_;
+  Letters& letters_;
   Terms& terms_;
   Term always_;
-  Term task_;
-  LazyAutomaton automaton_;
+  Term task_ = Terms::kTrue;
+  std::map<Term, LazyAutomaton> automata_;
+  LazyAutomaton* automaton_ = nullptr;
   GuardEvaluator evaluator_;
   std::vector<State> states_;
   std::vector<Label> trail_;

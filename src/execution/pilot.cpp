@@ -36,6 +36,7 @@ Pilot::Pilot(const Mission& mission, const ExecutiveOptions& options)
   if (!(options.deadline > 0)) throw InputError("the deadline must be above 0 seconds");
   if (!(options.drift_tolerance >= 0)) throw InputError("the drift tolerance must be 0 metres or more");
   state_.poses = live_.problem.starts();
+  if (live_.endless) rounds_.emplace(live_);
 }
 
 Decision Pilot::step(const Observation& observation) {
@@ -50,6 +51,7 @@ Decision Pilot::step(const Observation& observation) {
   decision.phase = state_.phase;
   decision.reason = state_.reason;
   decision.violations = state_.violations;
+  decision.laps = rounds_ ? rounds_->laps() : 0;
   ++state_.step;
   return decision;
 }
@@ -85,10 +87,12 @@ void Pilot::judge(News& news, Decision& decision) {
   Monitor& monitor = live_.monitor;
   History now = History::of_moment(live_.problem, state_.poses);
   const Monitor::Move move = monitor.read(monitor.state(), now, 0);
-  news.broken = move.broken && monitor.state() != LazyAutomaton::kDead;
+  Monitor& whole = rounds_ ? rounds_->whole() : monitor;
+  const Monitor::Move verdict = rounds_ ? whole.read(whole.state(), now, 0) : move;
+  news.broken = verdict.broken && whole.state() != LazyAutomaton::kDead;
   if (news.broken) {
     if (state_.violations++ == 0)
-      state_.first_violation = fmt::format("at step {}, {}", state_.step, monitor.explain_breach(now));
+      state_.first_violation = fmt::format("at step {}, {}", state_.step, whole.explain_breach(now));
     if (!options_.carry_on) return finish(Phase::violated, {});
   }
   news.automaton = move.to != monitor.state();
@@ -98,11 +102,41 @@ void Pilot::judge(News& news, Decision& decision) {
     goal.step = state_.step;
     goal.seconds = static_cast<double>(state_.step) * live_.problem.time_step;
   }
-  if (monitor.accepting(move.to)) finish(Phase::accomplished, {});
+  if (rounds_) whole.advance(verdict.to, now);
+  if (!rounds_ && monitor.accepting(move.to)) {
+    finish(Phase::accomplished, {});
+  } else if (rounds_ && move.broken && !verdict.broken && monitor.state() != LazyAutomaton::kDead) {
+    rounds_->start_over();
+    begin_round("the lap has gone astray", news);
+  } else if (monitor.accepting(move.to)) {
+    rounds_->complete_lap();
+    begin_round("the next lap begins", news);
+  }
   if (news.automaton) explorer_.coverage.reopen();
   if (news.automaton) state_.misses = 0;
   if (news.automaton || news.belief) state_.barren_misses = 0;
   if (news.automaton || news.lost != kNone) state_.refused.reset();
+}
+
+void Pilot::begin_round(const std::string& reason, News& news) {
+  news.automaton = true;
+  state_.course = {};
+  state_.retry = reason;
+}
+
+/// If a round of an endless task has no plan, another way round may.
+Replanner::Attempt Pilot::plan_task(const Replanner::Request& request) {
+  Replanner::Attempt attempt = replanner_.plan_task(request);
+  if (attempt.course || !rounds_ || replanner_.out_of_time()) return attempt;
+  const Rounds::State before = rounds_->state();
+  const std::vector<Monitor::Label> trail = live_.monitor.trail();
+  for (std::size_t tried = rounds_->led_in() ? 0 : 1; tried < rounds_->circuits(); ++tried) {
+    rounds_->start_over(tried == 0 ? 0 : 1);
+    if (Replanner::Attempt other = replanner_.plan_task({{}, Effort::Quick}); other.course) return other;
+  }
+  rounds_->restore(before);
+  live_.monitor.retrace(trail);
+  return attempt;
 }
 
 /// A goal that has been looked for in vain is planned for at the best place left, since its mean has been searched.
@@ -156,7 +190,7 @@ bool Pilot::replan(const Trouble& trouble, Effort effort, Decision& decision) {
       attempt.course = repair_by_waiting(live_, replanner_, old);
     if (attempt.course) {
       kept = old.rest().size();
-    } else if (attempt = replanner_.plan_task({trouble.sound, effort, state_.step == 0, thoroughness(state_.misses)});
+    } else if (attempt = plan_task({trouble.sound, effort, state_.step == 0, thoroughness(state_.misses)});
                attempt.course) {
       const Script& script = attempt.course->script;
       kept = static_cast<std::size_t>(
@@ -204,9 +238,9 @@ void Pilot::improvise(Decision& decision) {
 std::optional<Course> Pilot::advance() {
   Monitor& monitor = live_.monitor;
   std::vector<Term> triggers = monitor.triggers();
-  live_.sort_stably(triggers);
+  live_.speller.sort_stably(triggers);
   for (const Term trigger : triggers) {
-    const Formula goal{Formula::Op::Eventually, {}, {live_.formula_of(trigger)}};
+    const Formula goal{Formula::Op::Eventually, {}, {live_.speller.formula_of(trigger)}};
     std::optional<Course> course =
         replanner_.plan_errand(Purpose::Advance, goal, monitor.safety(), Effort::Quick, false).course;
     if (!course) continue;
@@ -229,7 +263,7 @@ void Pilot::escape(const News& news) {
   History now = History::of_moment(live_.problem, state_.poses);
   std::vector<Term> intact = monitor.terms().conjuncts(monitor.safety());
   std::erase_if(intact, [&](Term clause) { return !monitor.holds(clause, now, 0); });
-  const Formula safe{Formula::Op::Eventually, {}, {live_.formula_of(monitor.safety())}};
+  const Formula safe{Formula::Op::Eventually, {}, {live_.speller.formula_of(monitor.safety())}};
   for (const Term guard : {monitor.terms().all(intact), Terms::kTrue}) {
     if (std::optional<Course> way_out =
             replanner_.plan_errand(Purpose::Escape, safe, guard, Effort::Quick, false).course) {
@@ -288,8 +322,15 @@ Plan Pilot::plan() const {
 }
 
 Pilot::Snapshot Pilot::snapshot() const {
-  Snapshot snapshot{options_, state_, mapper_.state, explorer_.state, explorer_.coverage.looks, live_.monitor.trail(),
-                    {},       {}};
+  Snapshot snapshot{options_,
+                    state_,
+                    mapper_.state,
+                    explorer_.state,
+                    explorer_.coverage.looks,
+                    live_.monitor.trail(),
+                    {},
+                    {},
+                    rounds_ ? rounds_->state() : Rounds::State{}};
   const std::vector<Polygon>& walls = live_.problem.workspace.obstacles();
   for (std::size_t i = Problem::of(mission_).workspace.obstacles().size(); i < walls.size(); ++i)
     snapshot.walls.push_back(walls[i].vertices());
@@ -306,6 +347,7 @@ void Pilot::restore(Snapshot snapshot) {
   mapper_.state = std::move(snapshot.mapper);
   explorer_.state = std::move(snapshot.explorer);
   explorer_.coverage.looks = std::move(snapshot.coverage);
+  if (rounds_) rounds_->restore(std::move(snapshot.rounds));
   live_.monitor.retrace(snapshot.trail);
   if (!snapshot.walls.empty()) live_.add_walls(std::vector<Polygon>(snapshot.walls.begin(), snapshot.walls.end()));
   for (const Index robot : snapshot.lost) live_.lose(robot);

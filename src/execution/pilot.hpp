@@ -7,6 +7,7 @@
 #include "execution/explorer.hpp"
 #include "execution/report.hpp"
 #include "execution/review.hpp"
+#include "execution/rounds.hpp"
 #include "semplan/executive.hpp"
 
 namespace semplan {
@@ -42,6 +43,7 @@ class Pilot {
     std::vector<Monitor::Label> trail;
     std::vector<std::vector<Vec2>> walls;
     std::vector<Index> lost;
+    Rounds::State rounds;
   };
 
   Pilot(const Mission& mission, const ExecutiveOptions& options);
@@ -69,6 +71,8 @@ class Pilot {
   [[nodiscard]] bool finished() const { return state_.phase >= Phase::accomplished; }
   News learn(const Report& report);
   void judge(News& news, Decision& decision);
+  void begin_round(const std::string& reason, News& news);
+  Replanner::Attempt plan_task(const Replanner::Request& request);
   void look_where_missing_landmarks_may_be();
   void steer(const News& news, Decision& decision);
   std::optional<Trouble> reconsider();
@@ -83,6 +87,7 @@ class Pilot {
   Mission mission_;
   ExecutiveOptions options_;
   LiveMission live_;
+  std::optional<Rounds> rounds_;
   Mapper mapper_;
   Replanner replanner_;
   Explorer explorer_;

@@ -19,7 +19,6 @@ constexpr std::size_t kMostChartBytes = std::size_t{8} << 20U;
 }  // namespace
 
 void Replanner::begin_step(double deadline, std::uint64_t seed) {
-  clock_ = Budget();
   charting_ = Budget(deadline);
   deadline_ = deadline;
   seed_ = seed;
@@ -29,8 +28,8 @@ void Replanner::begin_step(double deadline, std::uint64_t seed) {
 Replanner::Attempt Replanner::plan_task(const Request& request) {
   Problem& problem = mission_.problem;
   Monitor& monitor = mission_.monitor;
-  problem.task = mission_.formula_of(monitor.remainder());
-  problem.always = mission_.formula_of(monitor.always());
+  problem.task = mission_.speller.formula_of(monitor.remainder());
+  problem.always = mission_.speller.formula_of(monitor.always());
   Sequel sequel{
       &charts_, request.sound,
       kPolishingIterations * std::min<std::uint64_t>(goals_left(), 5) * (request.first_plan ? kFirstPlanPolishing : 1)};
@@ -58,7 +57,7 @@ Replanner::Attempt Replanner::plan_task(const Request& request) {
 Replanner::Attempt Replanner::plan_errand(Course::Purpose purpose, Formula task, Term guard, Effort effort,
                                           bool cautious) {
   mission_.problem.task = std::move(task);
-  mission_.problem.always = mission_.formula_of(guard);
+  mission_.problem.always = mission_.speller.formula_of(guard);
   if (purpose != Course::Purpose::Escape)
     return search(purpose, {&charts_, {}, 0}, effort, {cautious ? kHazardShare : 1});
   // Every step of an escape is a violation, so only time counts. The charts are for the mission's own prices.
@@ -81,7 +80,7 @@ Replanner::Attempt Replanner::search(Course::Purpose purpose, Sequel sequel, Eff
   PlanOptions options;
   options.seed = seed_ = scramble(seed_ + 1);
   options.threads = 1;
-  options.time_limit = deadline_ - clock_.seconds();
+  options.time_limit = deadline_ - charting_.seconds();
   options.iterations = kIterations.at(static_cast<std::size_t>(effort)) + 3 * goals + *sequel.polishing;
   sequel.work = kWork.at(static_cast<std::size_t>(effort)) * size;
 
@@ -89,7 +88,7 @@ Replanner::Attempt Replanner::search(Course::Purpose purpose, Sequel sequel, Eff
   if (!out_of_time_ && *options.time_limit > 0) {
     if (charts_.bytes() > kMostChartBytes) charts_.forget();
     mission_.set_margins(margins);
-    problem.goes_on = cautious || purpose != Course::Purpose::Task;
+    problem.goes_on = cautious || mission_.endless || purpose != Course::Purpose::Task;
     outcome = solve(problem, options, sequel);
   }
   mission_.set_margins({});

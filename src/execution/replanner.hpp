@@ -45,7 +45,6 @@ class Replanner {
   [[nodiscard]] std::uint64_t goals_left() const;
 
   LiveMission& mission_;
-  Budget clock_;
   Budget charting_;  ///< Apart from the searches' budgets, so that what is cached changes no plan.
   Charts charts_;
   double deadline_ = 0;

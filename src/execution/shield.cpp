@@ -49,7 +49,7 @@ std::vector<Index> entrants(const Problem& problem, const Predicate& predicate, 
   const auto* inside = std::get_if<Inside>(&predicate.form);
   if (inside == nullptr || !leaning) return {};
   std::vector<Index> robots = inside->who.robots;
-  std::erase_if(robots, [&](Index robot) { return !problem.regions[inside->region].covers(next[robot].point()); });
+  std::erase_if(robots, [&](Index robot) { return !problem.regions[inside->region].covers(next[robot]); });
   return robots;
 }
 

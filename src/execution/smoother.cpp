@@ -33,15 +33,19 @@ constexpr std::array<Tether, 10> kTethers{{{1, Halt::Nowhere, 1},
                                            {64, Halt::AtBothEnds, 1}}};
 constexpr std::size_t kTightest = kTethers.size() - 1;
 constexpr double kPlanSlack = 2e-6;  // A plan's own arcs are only checked to within a micrometre.
+constexpr double kFloorSlack =
+    1e-3;  // A curve that takes off from the floor cannot be shown to keep strictly above it.
 // A sharp turn makes the curve ring for some steps, and mending the worst of them often mends the rest.
 constexpr std::size_t kRingingSteps = 3;
 constexpr int kPatientRounds = 60;
 
 /// The only question that the curves put to the map.
 bool sweeps_clear(const Workspace& workspace, const Place& from, const Place& to, double radius) {
-  const Vec2 a{from.x(), from.y()};
-  const Vec2 b{to.x(), to.y()};
-  return workspace.fits(a, radius) && workspace.fits(b, radius) && workspace.clear(a, b, radius);
+  const Heights room = workspace.heights();
+  const Vec3 a(from.x(), from.y(), std::clamp(from.z(), room.low, room.high));
+  const Vec3 b(to.x(), to.y(), std::clamp(to.z(), room.low, room.high));
+  return workspace.fits(a, radius) && workspace.fits(b, radius) &&
+         workspace.clear({a.xy(), b.xy(), 0, distance(a.xy(), b.xy()), 0, a.z, b.z - a.z}, radius);
 }
 
 FlatState waypoint_on(const Stride& stride, double share, double bend) {
@@ -131,10 +135,13 @@ class Smoother {
   }
 
   void find_collisions(Index robot) {
+    const bool flies = problem_.type_of(robot).flies();
     for (std::size_t step = 0; step < horizon_; ++step) {
       const bool last_try = tethers_[robot][step] == kTightest;
       const double radius = std::max(problem_.type_of(robot).radius - (last_try ? kPlanSlack : 0), 0.0);
       const ChordTest is_free = [&](const Place& from, const Place& to, double margin) {
+        const Heights room = workspace_.heights().grown(kFloorSlack - margin);
+        if (flies && !(room.holds(from.z()) && room.holds(to.z()))) return false;
         return sweeps_clear(workspace_, from, to, radius + margin);
       };
       if (all_of(pieces_of(robot, step), [&](const Bezier& piece) { return stays_free(piece, is_free); })) continue;

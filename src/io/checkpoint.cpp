@@ -41,7 +41,8 @@ SEMPLAN_STORE(Course, purpose, script, milestones, taken, expected, interrupted,
 SEMPLAN_STORE(ExecutiveOptions, seed, deadline, drift_tolerance, carry_on)
 SEMPLAN_STORE(Pilot::State, step, phase, reason, violations, first_violation, poses, course, no_plan, refused,
               refused_thoroughly, retry, missed_deadlines, misses, barren_misses)
-SEMPLAN_STORE(Pilot::Snapshot, options, pilot, mapper, explorer, coverage, trail, walls, lost)
+SEMPLAN_STORE(Rounds::State, laps, circuit, led_in, origin, trail)
+SEMPLAN_STORE(Pilot::Snapshot, options, pilot, mapper, explorer, coverage, trail, walls, lost, rounds)
 
 namespace {
 
@@ -59,9 +60,10 @@ std::string digest(std::string_view text) {
 /// The parts of a mission that a checkpoint refers to by place or by name.
 json outline_of(const Problem& problem) {
   json outline{{"classes", problem.classes},
-               {"task", to_text(problem.task)},
+               {"task", to_text(problem.task) + (problem.endless ? ", endless" : "")},
                {"time_step", problem.time_step},
                {"bounds", problem.workspace.bounds().size}};
+  if (problem.spatial()) outline["bounds"]["z"] = problem.workspace.heights().high - problem.workspace.heights().low;
   for (const Landmark& landmark : problem.landmarks) outline["landmarks"].push_back(landmark.name);
   for (const Robot& robot : problem.robots) {
     const RobotType& type = problem.types[robot.type];

@@ -80,6 +80,9 @@ Relation read_custom(const Field& entry, const MissionDraft& draft) {
     for (const Field& item : robots->items()) relation.robots.push_back(draft.robots.find(item));
   }
   if (const auto landmarks = entry.find("landmarks")) {
+    if (draft.problem.endless && !landmarks->items().empty())
+      landmarks->fail(
+          "nothing can tell what a function makes of covariances that shrink for ever; drop this, or 'endless'");
     for (const Field& item : landmarks->items()) relation.landmarks.push_back(draft.landmarks.find(item));
   }
   if (relation.robots.empty() && relation.landmarks.empty())

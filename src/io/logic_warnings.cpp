@@ -26,8 +26,8 @@ void warn_of_recurrence(const Formula& formula, const Field& place, std::vector<
 void warn_of_weak_logic(const Field& root, Problem& problem) {
   const std::optional<Field> section = root.find("predicates");
   const std::vector<Field> entries = section ? section->entries() : std::vector<Field>{};
-  warn_of_recurrence(problem.task, root.at("task"), problem.warnings);
-  for (Index index = 0; index < entries.size(); ++index) {
+  if (!problem.endless) warn_of_recurrence(problem.task, root.at("task"), problem.warnings);
+  for (Index index = 0; index < entries.size() && !problem.endless; ++index) {
     if (const auto* definition = std::get_if<Formula>(&problem.predicates[index].form))
       warn_of_recurrence(*definition, entries[index], problem.warnings);
   }

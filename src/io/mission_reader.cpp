@@ -8,13 +8,25 @@ namespace {
 
 constexpr std::string_view kNoFile = "<mission>";
 
+std::optional<Closure> read_closure(const Field& field) {
+  Closure closure;
+  if (!field.is_table()) return field.boolean() ? std::optional(closure) : std::nullopt;
+  field.allow_keys({"within", "heading_deg"});
+  if (const auto within = field.find("within")) {
+    closure.within = within->positive();
+    if (*closure.within < 1e-6) within->fail("rounding would decide whether the loop closes; use at least 1e-6");
+  }
+  if (const auto heading = field.find("heading_deg")) closure.heading = radians(heading->positive());
+  return closure;
+}
+
 Mission read_mission(const Document& document, const std::filesystem::path& folder, const Extensions& extensions) {
   const Field root(document);
   if (!root.is_table()) root.fail("this is not a mission; write keys such as time_step, workspace, robots and task");
   check_format(root);
   root.allow_keys({"$schema", "format", "time_step", "workspace", "classes", "landmarks", "landmarks_from",
-                   "robot_types", "robots", "predicates", "task", "always", "separation", "cost", "truth",
-                   "classifier"});
+                   "robot_types", "robots", "predicates", "task", "always", "separation", "cost", "truth", "classifier",
+                   "endless"});
   MissionDraft draft;
   draft.extensions = extensions;
   draft.problem.step_cost = extensions.step_cost;
@@ -25,6 +37,7 @@ Mission read_mission(const Document& document, const std::filesystem::path& fold
     if (const auto price = cost->find("per_meter")) draft.problem.prices.per_meter = price->non_negative();
     if (const auto price = cost->find("per_second")) draft.problem.prices.per_second = price->non_negative();
   }
+  if (const auto endless = root.find("endless")) draft.problem.endless = read_closure(*endless);
   read_workspace(root, folder, draft);
   read_belief(root, folder, draft);
   read_team(root, draft);

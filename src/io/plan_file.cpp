@@ -15,7 +15,8 @@ Table read_table(const Field& field, std::size_t usual_columns) {
     const std::vector<Field> cells = row.items();
     if (table.values.empty()) table.columns = cells.size();
     if (cells.size() != table.columns || cells.empty()) {
-      row.fail(fmt::format("it has {} numbers; give every row {}", cells.size(), usual_columns));
+      row.fail(fmt::format("it has {} numbers; give every row {}", cells.size(),
+                           table.values.empty() ? usual_columns : table.columns));
     }
     for (const Field& cell : cells) table.values.push_back(cell.any_number());
   }
@@ -37,6 +38,7 @@ std::string to_json(const Plan& plan) {
   std::string out = fmt::format("{{\n  \"format\": 1,\n  \"status\": \"{}\",\n", to_string(plan.status));
   if (solved) {
     out += fmt::format("  \"horizon\": {},\n  \"cost\": {},\n", plan.horizon, plan.cost);
+    if (plan.loop_start) out += fmt::format("  \"loop_start\": {},\n", *plan.loop_start);
     if (!std::isnan(plan.distance)) out += fmt::format("  \"distance\": {},\n", plan.distance);
     out += fmt::format("  \"lower_bound\": {},\n", json_number(plan.lower_bound));
     out += "  \"robots\": " + json_tracks(plan.tracks) + ",\n";
@@ -77,6 +79,7 @@ Plan read_plan(const Field& root) {
     return plan;
   }
   plan.horizon = root.at("horizon").whole(0, kLargestCount);
+  if (const auto start = root.find("loop_start")) plan.loop_start = start->whole(0, kLargestCount);
   plan.cost = root.at("cost").any_number();
   if (const auto bound = root.find("lower_bound")) plan.lower_bound = bound->any_number();
   const std::optional<Field> distance = root.find("distance");

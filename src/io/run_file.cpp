@@ -72,6 +72,7 @@ std::string to_json(const RunRecord& run) {
   add("cost", json_number(run.cost));
   add("distance", json_number(run.distance));
   add("violations", std::to_string(run.violations));
+  if (run.laps > 0) add("laps", std::to_string(run.laps));
   add("robots", json_tracks(run.tracks));
   add("replans", json_join("[]", run.replans, write_replan, kNested));
   add("achievements", json_join("[]", run.achievements, write_achievement, kNested));

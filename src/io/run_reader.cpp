@@ -101,6 +101,7 @@ RunRecord read_run(const Field& root) {
   run.cost = root.at("cost").any_number();
   run.distance = number_or_zero(root, "distance");
   run.violations = count_or_zero(root, "violations");
+  run.laps = count_or_zero(root, "laps");
   if (const auto stats = root.find("stats")) run.seconds = number_or_zero(*stats, "seconds");
   run.tracks = read_tracks(root.at("robots"));
   run.replans = read_all(root, "replans", [&](const Field& item) {

@@ -42,6 +42,8 @@ class Terms {
   Term join(Kind kind, const std::vector<Term>& operands);
   Term all(const std::vector<Term>& operands) { return join(Kind::And, operands); }
   Term any(const std::vector<Term>& operands) { return join(Kind::Or, operands); }
+  Term next(Kind kind, Term operand);
+  Term binary(Kind kind, Term left, Term right);
   Term negation(Term term);
   Term translate(const Formula& formula, const std::function<Term(const std::string&)>& name);
 
@@ -51,8 +53,6 @@ class Terms {
   [[nodiscard]] std::vector<Term> literals(Term term) const;
 
  private:
-  Term next(Kind kind, Term operand);
-  Term binary(Kind kind, Term left, Term right);
   Term intern(Node node);
 
   std::deque<Node> nodes_;

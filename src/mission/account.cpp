@@ -7,6 +7,7 @@
 #include <span>
 #include <utility>
 
+#include "mission/letters.hpp"
 #include "support/text.hpp"
 
 namespace semplan {
@@ -138,6 +139,32 @@ void add_details(const History& history, const Predicate& predicate, Achievement
   }
 }
 
+using Goals = std::set<std::pair<std::size_t, std::string>>;
+
+Goals needed_goals(History& history) {
+  Witness task(history, false);
+  task.explain(history.problem().task, 0);
+  Goals goals;
+  for (const Witness::Fact& fact : task.facts()) {
+    if (fact.value) goals.emplace(fact.time, fact.name);
+  }
+  return goals;
+}
+
+/// An endless task is never done, so every time counts at which something that it wants comes true.
+Goals recurring_goals(History& history) {
+  Letters letters(history.problem());
+  Goals goals;
+  for (const Index wanted : letters.roles({letters.translate(history.problem().task)}).wanted) {
+    const Truths& truths = history.truths_of(wanted);
+    for (std::size_t time = 0; time < truths.size(); ++time) {
+      if (truths[time] != 0 && (time == 0 || truths[time - 1] == 0))
+        goals.emplace(time, history.problem().predicates[wanted].name);
+    }
+  }
+  return goals;
+}
+
 bool holds_throughout(const Truths& truths, std::size_t from, std::size_t to) {
   return !contains(std::span(truths).subspan(from, to - from), 0);
 }
@@ -168,12 +195,7 @@ std::string describe_predicate(History& history, const std::string& name, std::s
 
 std::vector<Achievement> list_achievements(History& history) {
   const Problem& problem = history.problem();
-  Witness task(history, false);
-  task.explain(problem.task, 0);
-  std::set<std::pair<std::size_t, std::string>> goals;
-  for (const Witness::Fact& fact : task.facts()) {
-    if (fact.value) goals.emplace(fact.time, fact.name);
-  }
+  const Goals goals = problem.endless ? recurring_goals(history) : needed_goals(history);
   std::vector<Achievement> achievements;
   std::map<std::string, std::size_t> last_needed;
   for (const auto& [time, name] : goals) {

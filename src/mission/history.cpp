@@ -61,12 +61,24 @@ History History::of_moment(const Problem& problem, const std::vector<Pose>& pose
   return {problem, std::move(paths), 1};
 }
 
-Symmetric History::covariance(Index landmark, std::size_t time) const {
+const History::Sighting* History::last_sighting(Index landmark, std::size_t time) const {
   const auto& sightings = sightings_[landmark];
   const auto later =
       std::partition_point(sightings.begin(), sightings.end(), [&](const Sighting& s) { return s.time <= time; });
+  return later == sightings.begin() ? nullptr : &*std::prev(later);
+}
+
+Symmetric History::gain(Index landmark, std::size_t after, std::size_t until) const {
+  const Sighting* first = last_sighting(landmark, after);
+  const Sighting* last = last_sighting(landmark, until);
+  if (last == first) return {};
+  return last->information - (first != nullptr ? first->information : problem_.landmarks[landmark].information());
+}
+
+Symmetric History::covariance(Index landmark, std::size_t time) const {
+  const Sighting* last = last_sighting(landmark, time);
   const Landmark& prior = problem_.landmarks[landmark];
-  return later == sightings.begin() ? prior.covariance : prior.covariance_at(std::prev(later)->information);
+  return last == nullptr ? prior.covariance : prior.covariance_at(last->information);
 }
 
 Index History::main_observer(Index landmark, std::size_t time) const {
@@ -108,7 +120,7 @@ std::optional<double> History::measure(Index predicate, std::size_t time) const 
 }
 
 bool History::is_inside(const Inside& inside, Index robot, std::size_t time) const {
-  return problem_.regions[inside.region].covers(paths_[robot][time].point());
+  return problem_.regions[inside.region].covers(paths_[robot][time]);
 }
 
 Truths History::truths(const Near& near) const {

@@ -25,6 +25,9 @@ class History {
 
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] std::size_t length() const { return paths_[0].size(); }
+  [[nodiscard]] const Pose& pose(Index robot, std::size_t time) const { return paths_[robot][time]; }
+  /// The information that the sightings after one time and up to another add.
+  [[nodiscard]] Symmetric gain(Index landmark, std::size_t after, std::size_t until) const;
   [[nodiscard]] Symmetric covariance(Index landmark, std::size_t time) const;
   /// The robot that has measured the landmark most often by then; kNone if none has.
   [[nodiscard]] Index main_observer(Index landmark, std::size_t time) const;
@@ -45,6 +48,8 @@ class History {
     Symmetric information;  ///< Its own gain at first; then the landmark's total after it.
   };
 
+  /// Null if there is none by then.
+  [[nodiscard]] const Sighting* last_sighting(Index landmark, std::size_t time) const;
   [[nodiscard]] Truths truths(const Near& near) const;
   [[nodiscard]] Truths truths(const Inside& inside) const;
   [[nodiscard]] Truths truths(const Localized& localized) const;

@@ -34,6 +34,13 @@ double Problem::widest_separation() const {
   return widest;
 }
 
+double Problem::closing_distance(Index robot) const {
+  if (endless->within) return *endless->within;
+  const std::vector<double>& lengths = type_of(robot).dynamics->step_lengths();
+  const auto shortest = std::upper_bound(lengths.begin(), lengths.end(), 0.0);
+  return shortest != lengths.end() ? *shortest / 4 : 0.01;
+}
+
 double Problem::bias() const {
   double largest = 0;
   for (const Robot& robot : robots) {

@@ -11,12 +11,32 @@
 
 namespace semplan {
 
+/// Headings up to `tolerance` from one.
+struct Facing {
+  double yaw = 0;
+  double tolerance = kPi;
+
+  [[nodiscard]] bool is_any() const { return tolerance >= kPi; }
+  [[nodiscard]] bool admits(double heading) const {
+    return is_any() || std::abs(wrap_angle(heading - yaw)) <= tolerance;
+  }
+};
+
+/// How near to where it began a lap must end.
+struct Closure {
+  std::optional<double> within;
+  double heading = radians(10);
+};
+
 struct Region {
   std::string name;
   Polygon outline;
   Heights heights;
+  Facing facing{};  ///< Only the planner of loops sets one.
 
-  [[nodiscard]] bool covers(Vec3 p) const { return heights.holds(p.z) && outline.covers(p.xy()); }
+  [[nodiscard]] bool covers(const Pose& pose) const {
+    return heights.holds(pose.z) && facing.admits(pose.yaw) && outline.covers(pose.at);
+  }
 };
 
 struct Prices {
@@ -50,6 +70,7 @@ struct Problem {
   std::unordered_map<std::string, Index> predicate_index;
   Formula task;
   Formula always;
+  std::optional<Closure> endless;  ///< If set, the task is on infinite traces.
   std::optional<double> fixed_separation;
   Prices prices;
   StepCost step_cost;
@@ -76,6 +97,9 @@ struct Problem {
   }
   /// No two robots need more room than this. If it is 0, they pass through each other.
   [[nodiscard]] double widest_separation() const;
+  /// How far from where it began the robot may end a lap.
+  [[nodiscard]] double closing_distance(Index robot) const;
+
   /// The largest bias of any sensor in the team. It sets the floor of every landmark.
   [[nodiscard]] double bias() const;
   [[nodiscard]] double step_price() const { return prices.per_second * time_step; }

@@ -7,6 +7,7 @@
 
 #include <fmt/ranges.h>
 #include "mission/account.hpp"
+#include "mission/loop.hpp"
 #include "mission/separation.hpp"
 #include "support/parallel.hpp"
 #include "support/text.hpp"
@@ -138,7 +139,7 @@ void check_separation(const Problem& problem, const std::vector<std::vector<Pose
   }
 }
 
-void check_logic(History& history) {
+void check_logic(History& history, std::optional<std::size_t> loop_start) {
   const Problem& problem = history.problem();
   const Truths safe = history.truths(problem.always);
   const int first = problem.underway ? 1 : 0;
@@ -146,7 +147,12 @@ void check_logic(History& history) {
     const auto time = static_cast<std::size_t>(broken - safe.begin());
     throw Fault(fmt::format("time {}: `always` is broken: {}", time, explain_failure(history, problem.always, time)));
   }
-  if (history.truths(problem.task).at(first) == 0) {
+  if (loop_start) {
+    Loop loop(history, *loop_start);
+    if (const std::string gap = loop.find_gap(); !gap.empty()) throw Fault("the loop does not close: " + gap);
+    if (const std::string breach = loop.find_breach(); !breach.empty())
+      throw Fault("the task is not satisfied: " + breach);
+  } else if (history.truths(problem.task).at(first) == 0) {
     throw Fault("the task is not satisfied: " + explain_failure(history, problem.task, first));
   }
 }
@@ -158,6 +164,10 @@ void check_total(std::string_view what, double claimed, double actual) {
 
 void judge(const Problem& problem, const Plan& plan, const ReplaySettings& settings, Verdict& verdict) {
   if (plan.status != Status::solved) throw Fault(fmt::format("the plan's status is {}", to_string(plan.status)));
+  if (plan.loop_start.has_value() != problem.endless.has_value())
+    throw Fault(problem.endless ? "the mission is endless, but the plan has no loop_start"
+                                : "the plan has a loop, but the mission is not endless");
+  if (plan.loop_start >= plan.horizon) throw Fault("the loop has no steps; loop_start must be below the horizon");
   const std::vector<const Track*> tracks = match_tracks(problem, plan.tracks, plan.horizon);
   const std::vector<std::vector<Control>> allowed = sorted_controls(problem);
 
@@ -175,7 +185,7 @@ void judge(const Problem& problem, const Plan& plan, const ReplaySettings& setti
   check_separation(problem, paths);
 
   History history(problem, std::move(paths), threads);
-  check_logic(history);
+  check_logic(history, plan.loop_start);
   check_total("cost", plan.cost, verdict.cost);
   if (!std::isnan(plan.distance)) check_total("distance", plan.distance, verdict.distance);
   if (settings.list_achievements) verdict.achievements = list_achievements(history);

@@ -22,17 +22,6 @@ constexpr std::uint64_t kQuickBoundWork = 100'000;
 constexpr std::uint64_t kIterationsBeforeProof = 200;
 constexpr std::uint64_t kWorkBeforeProof = 2'000'000;
 
-void validate(const PlanOptions& options) {
-  if (options.time_limit && !(*options.time_limit > 0)) throw InputError("the time limit must be above 0 seconds");
-  if (options.memory_limit_mb == 0 || options.memory_limit_mb > (1U << 30U)) {
-    throw InputError("the memory limit must be between 1 and 2^30 megabytes");
-  }
-}
-
-double seconds_allowed(const PlanOptions& options) {
-  return options.time_limit.value_or(options.iterations ? kInfinity : kDefaultSeconds);
-}
-
 /// One call of plan().
 class Run {
  public:
@@ -177,6 +166,17 @@ class Run {
 };
 
 }  // namespace
+
+void validate(const PlanOptions& options) {
+  if (options.time_limit && !(*options.time_limit > 0)) throw InputError("the time limit must be above 0 seconds");
+  if (options.memory_limit_mb == 0 || options.memory_limit_mb > (1U << 30U)) {
+    throw InputError("the memory limit must be between 1 and 2^30 megabytes");
+  }
+}
+
+double seconds_allowed(const PlanOptions& options) {
+  return options.time_limit.value_or(options.iterations ? kInfinity : kDefaultSeconds);
+}
 
 Outcome solve(const Problem& problem, const PlanOptions& options, const Sequel& sequel) {
   validate(options);

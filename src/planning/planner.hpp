@@ -24,6 +24,11 @@ struct Outcome {
   bool out_of_time = false;
 };
 
+/// Throws InputError for an option out of range.
+void validate(const PlanOptions& options);
+double seconds_allowed(const PlanOptions& options);
+
+/// For a finite task.
 Outcome solve(const Problem& problem, const PlanOptions& options, const Sequel& sequel = {});
 
 }  // namespace semplan

@@ -2,6 +2,7 @@
 #include <stop_token>
 #include <thread>
 
+#include "planning/patrol.hpp"
 #include "planning/planner.hpp"
 
 namespace semplan {
@@ -25,6 +26,7 @@ unsigned count_searches(const PlanOptions& options) {
 
 Plan plan(const Mission& mission, const PlanOptions& options) {
   const Problem& problem = Problem::of(mission);
+  if (problem.endless) return solve_endless(problem, options);
   const unsigned searches = count_searches(options);
   if (searches == 1) return solve(problem, options).plan;
 

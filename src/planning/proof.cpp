@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "logic/buchi.hpp"
 #include "logic/dfa.hpp"
 #include "mission/account.hpp"
 #include "mission/letters.hpp"
@@ -38,6 +39,7 @@ bool is_empty(Task& task, Term guard, const Budget& budget) try {
                                                           }),
                                      task.goal});
   Budget allowance = budget.share(kMostWork);
+  if (task.problem.endless) return Buchi(task.terms, whole, allowance).recurrent_states().empty();
   return whole == Terms::kFalse || minimal_dfa(task.terms, whole, count_of(task.atoms), allowance).is_sink(0);
 } catch (const TooLarge&) {
   return false;

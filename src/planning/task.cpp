@@ -154,7 +154,9 @@ Term Task::ground(const std::string& name, const Inside& inside) {
                      distance(centre, outline.box().low) + 2 * kTouch,
                      {},
                      0,
-                     problem.regions[inside.region].heights});
+                     problem.regions[inside.region].heights,
+                     {},
+                     problem.regions[inside.region].facing});
   }
   return for_team(name, inside.who, entry->second);
 }
@@ -235,6 +237,7 @@ Term Task::atom_term(const Atom& atom) {
 
 std::string Task::describe(Index site) const {
   const Zone& zone = *std::find_if(zones.begin(), zones.end(), [&](const Zone& z) { return contains(z.sites, site); });
+  if (zone.predicate.starts_with("\1home")) return "where its lap began";
   if (sites[site].region != nullptr) return quote(zone.predicate);
   return fmt::format("{} at landmark {}", quote(zone.predicate), quote(problem.landmarks[sites[site].landmark].name));
 }

@@ -24,6 +24,7 @@ struct Site {
   double z = 0;       ///< Of a landmark.
   Heights heights{};  ///< No robot outside these can ever meet it.
   Odds odds{};
+  Facing facing{};
 
   [[nodiscard]] Vec3 point() const { return lift(centre, z); }
   [[nodiscard]] bool is_met(Vec3 at, const Symmetric& information) const {
@@ -79,7 +80,7 @@ class Task {
   template <class Poses, class InformationOf>
   [[nodiscard]] bool holds(Index atom, const Poses& pose_of, const InformationOf& information_of) const {
     const Atom& fact = atoms[atom];
-    if (fact.is_visit()) return in_zone(fact.zone, pose_of(fact.robot).point(), information_of);
+    if (fact.is_visit()) return in_zone(fact.zone, pose_of(fact.robot), information_of);
     if (fact.is_relation()) return margin(atom, pose_of, information_of) >= 0;
     const Landmark& landmark = problem.landmarks[fact.landmark];
     if (fact.widest)
@@ -100,19 +101,21 @@ class Task {
   }
 
   template <class InformationOf>
-  [[nodiscard]] bool in_zone(Index zone, Vec3 at, const InformationOf& information_of) const {
+  [[nodiscard]] bool in_zone(Index zone, const Pose& pose, const InformationOf& information_of) const {
     const std::vector<Index>& members = zones[zone].sites;
-    if (members.size() == 1) return at_site(members[0], at, information_of);
+    if (members.size() == 1) return at_site(members[0], pose, information_of);
     bool found = false;
-    zones[zone].index.for_each_at(at.xy(), [&](Index i) { found = found || at_site(members[i], at, information_of); });
+    zones[zone].index.for_each_at(pose.at,
+                                  [&](Index i) { found = found || at_site(members[i], pose, information_of); });
     return found;
   }
 
   template <class InformationOf>
-  [[nodiscard]] bool at_site(Index index, Vec3 at, const InformationOf& information_of) const {
+  [[nodiscard]] bool at_site(Index index, const Pose& pose, const InformationOf& information_of) const {
     const Site& site = sites[index];
-    if (norm2(at.xy() - site.centre) > square(site.reach)) return false;
-    return site.region != nullptr ? site.covers(at) : site.is_met(at, information_of(site.landmark));
+    if (norm2(pose.at - site.centre) > square(site.reach)) return false;
+    return site.region != nullptr ? site.covers(pose.point()) && site.facing.admits(pose.yaw)
+                                  : site.is_met(pose.point(), information_of(site.landmark));
   }
 
   /// Calls `sighted(landmark, gain)` for each landmark that matters to the task and that the robot sees from `pose`.

@@ -68,6 +68,8 @@ class PageData {
         {"reason", json_string(scene_.reason)},
         {"timeStep", json_number(problem_.time_step)},
         {"horizon", whole(scene_.horizon())},
+        {"endless", problem_.endless ? "true" : "false"},
+        {"loopStart", scene_.loop_start ? whole(*scene_.loop_start) : "null"},
         {"cost", json_number(scene_.cost)},
         {"distance", json_number(scene_.distance)},
         {"origin", array_of(std::array{bounds_.origin.x, bounds_.origin.y}, json_number)},

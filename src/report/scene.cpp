@@ -39,6 +39,7 @@ Scene::Scene(const Mission& mission, const Plan& plan) : Scene(mission) {
   if (plan.status != Status::solved) return;
   Verdict verdict = check(mission, plan);
   if (!verdict.valid) throw Mismatch("the plan does not fit this mission: " + verdict.fault);
+  loop_start = plan.loop_start;
   cost = verdict.cost;
   distance = verdict.distance;
   goals = std::move(verdict.achievements);

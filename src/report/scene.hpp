@@ -51,6 +51,7 @@ struct Scene {
   std::string reason;
   double cost = 0;
   double distance = 0;
+  std::optional<std::size_t> loop_start;
   std::vector<std::vector<Pose>> paths;
   std::vector<Series<Landmark>> landmarks;  ///< The mission's own come first. One is absent until it is discovered.
   std::vector<Achievement> goals;

@@ -49,11 +49,17 @@ class Simulation {
     const Observation observation = world_.observe(poses_, run_.horizon == 0);
     const Decision decision = pilot_.step(observation);
     if (chronicler_) chronicler_->note(run_.horizon, pilot_, observation, decision);
-    if (decision.replan) run_.replans.push_back(*decision.replan);
+    if (decision.replan && (options_.laps == 0 || decision.laps < options_.laps))
+      run_.replans.push_back(*decision.replan);
     for (const Achievement& goal : decision.achievements) note_claims(run_.achievements.emplace_back(goal));
     if (run_.violations == 0 && decision.violations > 0) at_violation_ = poses_;
     run_.violations = decision.violations;
     if (decision.finished()) return end(decision.phase, decision.reason);
+    run_.laps = decision.laps;
+    if (options_.laps > 0 && run_.laps >= options_.laps)
+      return run_.violations == 0
+                 ? end(Phase::accomplished, {})
+                 : end(Phase::violated, fmt::format("the laps were done, with {} violating steps", run_.violations));
     const Phase unfinished = run_.violations > 0 ? Phase::violated : Phase::gave_up;
     const auto doing = [&] {
       return fmt::format("while {}{}{}", to_string(decision.phase), decision.reason.empty() ? "" : ": ",

@@ -5,7 +5,6 @@
 namespace semplan {
 namespace {
 constexpr std::uint64_t kWorkBetweenPolls = 2048;
-constexpr double kSecondsBetweenReports = 0.05;
 }  // namespace
 
 Budget::Budget(double seconds, Watcher watcher) : limit_(seconds), watcher_(std::move(watcher)) {}

@@ -28,6 +28,8 @@ class Budget {
   /// Takes the seconds gone, and returns false to cancel.
   using Watcher = std::function<bool(double)>;
 
+  static constexpr double kSecondsBetweenReports = 0.05;
+
   explicit Budget(double seconds = std::numeric_limits<double>::infinity(), Watcher watcher = {});
 
   /// Throws Stopped.

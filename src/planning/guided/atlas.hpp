@@ -51,6 +51,7 @@ class Atlas {
   Approach approach(const RoadmapPtr& roadmap, const Errand& errand, Vec2 from, bool outermost = false);
   /// The shortest way to any of the robot's viewpoints.
   Approach approach_view(const RoadmapPtr& roadmap, Index robot, Index landmark, Vec2 from);
+  [[nodiscard]] Index tightest_site(const Errand& errand) const;
   /// Free points spread over the place where the errand may be finished.
   std::vector<Vec2> spots(const RoadmapPtr& roadmap, const Errand& errand);
   const std::vector<Viewpoint>& viewpoints(Index robot, Index landmark);
@@ -72,7 +73,6 @@ class Atlas {
   [[nodiscard]] int tiers(const Errand& errand) const;
   [[nodiscard]] std::vector<Vec2> tier(const Roadmap& roadmap, const Errand& errand, int tier) const;
   [[nodiscard]] std::vector<Vec2> around(const Site& site, int tier, bool outside, double step) const;
-  [[nodiscard]] Index tightest_site(const Errand& errand) const;
   [[nodiscard]] int samples(int coarsest) const { return coarsest << detail_; }
   void forget();
 

@@ -33,6 +33,14 @@ Finale::Finale(Workshop& shop, const Errand& errand, Ground ground, Approach app
     for (const Index landmark : task.relation(task.terms[condition].atom).landmarks) add_once(watched_, landmark);
   }
   std::erase(watched_, kNone);
+  for (const Index site : errand.sites) {
+    if (!task.sites[site].facing.is_any() && shop.atlas.steering(errand.robot).steered())
+      facing_ = task.sites[site].facing;
+  }
+  // A robot that must arrive on a heading is best aimed at the one place that it is known to have had it in.
+  if (const Vec2 home = errand.sites.empty() ? spot_ : task.sites[shop.atlas.tightest_site(errand)].centre;
+      !facing_.is_any() && ground_.roadmap->space().holds(home))
+    head_for(home, tolerance_);
 }
 
 /// The place at which the robot would finish over that spot.
@@ -98,15 +106,15 @@ std::optional<Index> Finale::dwell(const Pose& pose, const Situation* arrival, I
     return all_of(errand_.conditions, is_met) &&
            all_of(errand_.duties,
                   [&](const Need& duty) { return shortfall(duty, information_of(duty.landmark)) == 0; }) &&
-           all_of(errand_.sites, [&](Index site) { return task.at_site(site, pose.point(), information_of); }) &&
-           !any_of(errand_.shunned, [&](Index zone) { return task.in_zone(zone, pose.point(), information_of); });
+           all_of(errand_.sites, [&](Index site) { return task.at_site(site, pose, information_of); }) &&
+           !any_of(errand_.shunned, [&](Index zone) { return task.in_zone(zone, pose, information_of); });
   });
 }
 
 std::optional<Index> Finale::dwell_at(Vec2 spot, Index most) const {
   const Index robot = errand_.robot;
-  const Pose pose =
-      watched_.empty() ? Pose{spot, 0, above(spot).z} : shop_.atlas.facing(robot, above(spot), watched_[0]);
+  Pose pose = watched_.empty() ? Pose{spot, 0, above(spot).z} : shop_.atlas.facing(robot, above(spot), watched_[0]);
+  if (!facing_.is_any()) pose.yaw = facing_.yaw;
   return dwell(pose, nullptr, shop_.atlas.steering(robot).can_stop() ? most : 0);
 }
 
@@ -200,7 +208,7 @@ bool Finale::is_taken(Vec2 spot) const {
 
 bool Finale::wants_another_spot() const {
   const bool plain = spot_kind() == Tactics::Spot::Middle || spot_kind() == Tactics::Spot::Rim;
-  return !errand_.wander && (!plain || is_taken(spot_));
+  return !errand_.wander && facing_.is_any() && (!plain || is_taken(spot_));
 }
 
 /// Heads for the spot that the tactics like best, of those where the errand is done on arrival.
@@ -236,6 +244,7 @@ Objective Finale::objective() {
   objective.rules = &ground_.rules;
   objective.path = path_.get();
   objective.tolerance = tolerance_;
+  objective.facing = facing_;
   objective.height = above(spot_).z;
   objective.watched = watched_;
   if (!watched_.empty()) objective.face = shop_.search.problem.landmarks[watched_[0]].mean.xy();

@@ -46,6 +46,7 @@ class Finale {
   std::shared_ptr<Geodesic> path_;
   Vec2 spot_;
   double tolerance_;
+  Facing facing_;
   Index dwell_ = 0;
 };
 

@@ -120,6 +120,10 @@ void Navigator::expand(Index index) {
   } else {
     if (objective_->path != nullptr) steering_->toward(pose, aim_of(node), primitives_);
     if (objective_->face && aim_of(node).final) steering_->face(pose, *objective_->face, primitives_);
+    const bool docking = !objective_->facing.is_any() && aim_of(node).final;
+    if (docking && pivots_ && distance(pose.at, aim_of(node).at) <= objective_->tolerance)
+      steering_->face(pose, pose.at + direction(objective_->facing.yaw), primitives_);
+    if (docking && !pivots_) steering_->fan(phase, primitives_);
     if (objective_->arrival != kNone) steering_->loiter(primitives_);
   }
   for (const Index primitive : primitives_) try_move(index, primitive, node.expansions == 0);
@@ -318,6 +322,12 @@ double Navigator::estimate(const Node& node, double remaining) const {
     const double length = dog_legs ? steering.landing_distance(remaining, aim.tolerance)
                                    : std::max(remaining - objective_->tolerance, 0.0);
     travel = steering.cost_per_meter() * length + steering.turning_cost(situation.pose, aim);
+    if (const Facing facing = objective_->facing; !facing.is_any() && steering.sharpest_turn() > 0) {
+      const double spin = remaining <= aim.tolerance ? std::abs(wrap_angle(facing.yaw - situation.pose.yaw)) : kPi;
+      if (pivots_) travel += steering.wait_cost() * spin / steering.sharpest_turn();
+      if (!pivots_ && aim.final) travel = steering.docking_cost(situation.pose, aim, facing);
+      if (!pivots_ && !aim.final) travel += steering.cost_per_meter() * steering.circle();
+    }
   }
   if (objective_->arrival == kNone) {
     const double early = goal_free_from_ - (situation.time + remaining / steering.longest_step());

@@ -20,7 +20,8 @@ struct Objective {
   Geodesic* path = nullptr;  ///< With none, the search spreads evenly.
   double tolerance = 0;
   std::optional<double> height;  ///< For a flying robot to end at.
-  std::optional<Vec2> face;      ///< A point that the robot's sensor may have to turn to.
+  Facing facing;
+  std::optional<Vec2> face;  ///< A point that the robot's sensor may have to turn to.
   std::vector<Index> watched;
   Finish finish;
   bool settles = false;    ///< The robot stays there until the leg ends.

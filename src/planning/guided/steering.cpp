@@ -20,6 +20,22 @@ double turn_then_straight(double ahead, double aside, double radius) {
   return tangent + radius * (turn < -1e-6 ? turn + 2 * kPi : turn);
 }
 
+/// The shortest path of turn, straight and turn from the origin, facing along x (Dubins, 1957).
+double turn_straight_turn(Vec2 to, double yaw, double radius) {
+  const auto sweep = [](double angle) { return angle - 2 * kPi * std::floor((angle + 1e-6) / (2 * kPi)); };
+  double least = kInfinity;
+  for (const double first : {1, -1}) {
+    for (const double last : {1, -1}) {
+      const Vec2 between = to + last * radius * left_of(direction(yaw)) - Vec2{0, first * radius};
+      const double straight2 = norm2(between) - square((first - last) * radius);
+      if (straight2 < 0) continue;
+      const double course = angle_of(between) + std::atan2((first - last) * radius, std::sqrt(straight2));
+      least = std::min(least, std::sqrt(straight2) + radius * (sweep(first * course) + sweep(last * (yaw - course))));
+    }
+  }
+  return least;
+}
+
 void sort_if_need_be(std::vector<Ranked>& items) {
   if (!std::is_sorted(items.begin(), items.end())) std::sort(items.begin(), items.end());
 }
@@ -118,6 +134,22 @@ double Steering::turning_cost(const Pose& pose, const Aim& aim) const {
   const double aside = std::max(length * std::sin(angle) - aim.tolerance, 0.0);
   const double path = std::min(turn_then_straight(ahead, aside, radius), turn_then_straight(ahead, -aside, radius));
   return cost_per_meter() * std::max(path - length, 0.0);
+}
+
+double Steering::docking_cost(const Pose& pose, const Aim& aim, Facing facing) const {
+  const Vec2 heading = (forward_ ? 1 : -1) * direction(pose.yaw);
+  const Vec2 to{dot(heading, aim.at - pose.at), cross(heading, aim.at - pose.at)};
+  const double yaw = facing.yaw - pose.yaw;
+  // The length jumps by a whole loop for a near miss, so the corners of what is allowed are tried too.
+  double least = kInfinity;
+  for (const double aside : {0.0, 0.7, -0.7}) {
+    for (const double turned : {0.0, 0.8, -0.8}) {
+      least = std::min(least, turn_straight_turn(to + aside * aim.tolerance * left_of(direction(yaw)),
+                                                 yaw + turned * facing.tolerance, circle() / (2 * kPi)) +
+                                  aim.tolerance * (std::abs(aside) + std::abs(turned)) / 2);
+    }
+  }
+  return cost_per_meter() * least;
 }
 
 Index Steering::spin_by(double angle) const {

@@ -53,6 +53,9 @@ class Steering {
   /// What the present heading adds to the cost of getting to the aim.
   [[nodiscard]] double turning_cost(const Pose& pose, const Aim& aim) const;
 
+  /// The cost of getting to a final aim on one of these headings, for a robot that cannot turn on the spot.
+  [[nodiscard]] double docking_cost(const Pose& pose, const Aim& aim, Facing facing) const;
+
   /// Each of these adds primitives to the list.
   void toward(const Pose& pose, const Aim& aim, std::vector<Index>& primitives) const;
   void face(const Pose& pose, Vec2 point, std::vector<Index>& primitives) const;

@@ -21,7 +21,7 @@ function showNow(step) {
   const notes = [
     entry?.reason ? `${entry.phase.replace("_", " ")}: ${entry.reason}.` : "",
     replan ? `Replanned at ${secondsAt(replan.step)}: ${replan.reason}.` : "",
-    step >= scene.loopStart ? `The lap from ${secondsAt(scene.loopStart)} on repeats for ever.` : "",
+    step >= (scene.loopStart ?? Infinity) ? `The lap from ${secondsAt(scene.loopStart)} on repeats for ever.` : "",
   ];
   setText(byId("phase"), notes.join(" ").trim());
   byId("phase").hidden = !notes.some(Boolean);
@@ -62,7 +62,7 @@ function animate(now) {
     view.time += (Math.min(Math.max(now - lastFrame, 0), 200) * byId("speed").value) / 1000 / scene.timeStep;
     lastFrame = now;
     if (view.time >= scene.horizon) {
-      view.playing = scene.loopStart !== undefined;
+      view.playing = scene.loopStart !== null;
       view.time = scene.loopStart ?? scene.horizon;
     }
     redraw();

@@ -72,7 +72,7 @@ function waiting(index, step, ahead, own) {
 export function doing(index, step) {
   const robot = scene.robots[index];
   if (scene.horizon === 0) return "is at its start";
-  if (step === scene.horizon) return scene.loopStart === undefined ? "has stopped" : "is back where its lap began";
+  if (step === scene.horizon) return scene.loopStart === null ? "has stopped" : "is back where its lap began";
   const phase = valueAt(history, step)?.phase;
   if (phase === "holding") return "holds until there is a plan";
   if (phase === "exploring") return moves(robot, step) ? "explores" : "looks round";

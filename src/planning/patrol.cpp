@@ -1,0 +1,236 @@
+#include "planning/patrol.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include <map>
+#include "logic/circuit.hpp"
+#include "mission/history.hpp"
+#include "mission/letters.hpp"
+#include "mission/replay.hpp"
+#include "mission/script.hpp"
+#include "mission/speller.hpp"
+#include "planning/guided/charts.hpp"
+#include "planning/planner.hpp"
+#include "planning/proof.hpp"
+
+namespace semplan {
+namespace {
+
+constexpr std::size_t kMostCircuits = 64;
+constexpr std::uint64_t kCircuitWork = 100'000'000;
+constexpr std::uint64_t kFirstAllowance = 100;  // Iterations for each search. It grows with every round of failures.
+constexpr std::uint64_t kLapPolishing = 30;
+constexpr int kDefaultImprovements = 4;
+constexpr int kMostUnrollings = 6;
+constexpr int kHomeSides = 12;
+
+class Patrol {
+ public:
+  Patrol(const Problem& mission, const PlanOptions& options)
+      : mission_(mission),
+        options_(options),
+        budget_(seconds_allowed(options), [this](double /*seconds*/) { return report(); }),
+        part_(mission),
+        letters_(part_),
+        speller_(part_, letters_.terms),
+        task_(letters_.translate(mission.task)) {
+    part_.endless.reset();
+    for (Index robot = 0; robot < mission.robots.size(); ++robot) {
+      const std::string name = "\1home " + std::to_string(robot);
+      homes_.push_back(letters_.terms.literal(count_of(part_.predicates)));
+      part_.define({name, Inside{{{robot}, false, false}, count_of(part_.regions)}});
+      part_.regions.push_back(home_of(robot, mission.robots[robot].start));
+    }
+  }
+
+  Plan execute() {
+    try {
+      search();
+    } catch (const Stopped& stop) {
+      give_up(stop.cancelled ? Status::cancelled : Status::not_found,
+              stop.cancelled ? "stopped before any plan was found"
+                             : failure(fmt::format("the time limit of {:g} s", seconds_allowed(options_))));
+    } catch (const TooLarge& error) {
+      give_up(Status::not_found, fmt::format("the task is too large for this planner: {}", error.what()));
+    }
+    best_.stats = {first_seconds_, budget_.seconds(), iterations_};
+    return std::move(best_);
+  }
+
+ private:
+  void search() {
+    Budget allowance = budget_.share(kCircuitWork);
+    const std::vector<Circuit> circuits = find_circuits(letters_.terms, task_, kMostCircuits, allowance);
+    charts_.emplace(part_, budget_);
+    int improvements = 0;
+    for (std::uint64_t round = 0; !is_spent(); ++round) {
+      allowance_ = kFirstAllowance * (1 + round * round);
+      for (std::size_t i = 0; i < circuits.size() && !is_spent(); ++i) {
+        if (!solved() || i == best_circuit_ || round % 4 == 3) attempt(circuits, i, round % 2 == 0);
+        if (solved() && options_.first) return;
+        if (i == 0 && round == 0 && !solved() && is_hopeless()) return;
+      }
+      if (circuits.empty() && is_hopeless()) return;
+      if (circuits.empty()) break;
+      if (solved() && !options_.time_limit && !options_.iterations && ++improvements > kDefaultImprovements) return;
+    }
+    give_up(Status::not_found, failure(fmt::format("{} iterations", iterations_)));
+  }
+
+  bool is_hopeless() {
+    Search whole(mission_, options_.freeze_covariances, options_.seed, budget_);
+    const std::optional<std::string> reason =
+        whole.tree.size() == 0 ? explain_broken_start(whole) : find_contradiction(whole);
+    if (reason) give_up(Status::infeasible, *reason);
+    return reason.has_value();
+  }
+
+  /// With `early`, the loop begins as soon as the robots are on their beat.
+  void attempt(const std::vector<Circuit>& circuits, std::size_t which, bool early) {
+    const Circuit& circuit = circuits[which];
+    begin_after({}, false);
+    std::optional<Script> script = solve_part(circuit.lead_in(task_), {});
+    if (!script) return;
+    if (early) trim(*script, circuit.prefix(task_));
+    // A lap whose sightings still change the predicates joins the prefix, and the next one is tried.
+    for (int unrolled = 0; unrolled <= kMostUnrollings; ++unrolled) {
+      begin_after(*script, true);
+      const std::optional<Script> open = solve_part(circuit.lap(), {});
+      const std::optional<Script> lap =
+          open ? solve_part(letters_.terms.all({circuit.lap(), homecoming()}), *open) : open;
+      if (!lap) return;
+      const std::size_t start = script->size();
+      script->insert(script->end(), lap->begin(), lap->end());
+      Plan plan = to_plan(mission_, *script);
+      plan.loop_start = start;
+      if (solved() && plan.cost >= best_.cost) return;
+      const Verdict verdict = replay(mission_, plan, {options_.threads, false});
+      obstacle_ = "the replay rejected the last loop: " + verdict.fault;
+      if (!verdict.valid) continue;
+      if (!solved()) first_seconds_ = budget_.seconds();
+      best_ = std::move(plan);
+      best_circuit_ = which;
+      return;
+    }
+  }
+
+  /// Every robot is at home at the end.
+  Term homecoming() {
+    Terms& terms = letters_.terms;
+    const Term last = terms.next(Terms::Kind::WeakNext, Terms::kFalse);
+    return terms.binary(Terms::Kind::Until, Terms::kTrue, terms.all({terms.all(homes_), last}));
+  }
+
+  [[nodiscard]] Region home_of(Index robot, const Pose& pose) const {
+    const double room = mission_.closing_distance(robot);
+    std::vector<Vec2> ring;
+    ring.reserve(kHomeSides);
+    for (int i = 0; i < kHomeSides; ++i) ring.push_back(pose.at + 0.95 * room * direction(2 * kPi * i / kHomeSides));
+    return {"home", Polygon(std::move(ring)),
+            mission_.spatial() ? Heights{pose.z, pose.z}.grown(0.3 * room) : Heights{},
+            Facing{pose.yaw, mission_.endless->heading}};
+  }
+
+  /// Sets the robots, their homes and the belief to what these steps leave.
+  void begin_after(const Script& script, bool underway) {
+    const History history(mission_, retrace(mission_, to_plan(mission_, script).tracks, script.size()), 1);
+    part_.underway = underway;
+    for (Index robot = 0; robot < part_.robots.size(); ++robot) {
+      part_.robots[robot].start = history.pose(robot, script.size());
+      part_.regions[mission_.regions.size() + robot] = home_of(robot, part_.robots[robot].start);
+    }
+    for (Index landmark = 0; landmark < part_.landmarks.size(); ++landmark)
+      part_.landmarks[landmark].covariance =
+          history.covariance(landmark, options_.freeze_covariances ? 0 : script.size());
+  }
+
+  /// Cuts the lead-in where each robot has met its first goal, if that still makes a prefix.
+  void trim(Script& script, Term prefix) {
+    const std::vector<Achievement> goals = replay(part_, to_plan(part_, script), {1, true}).achievements;
+    std::map<std::string, std::size_t> firsts;
+    std::size_t earliest = 0;
+    for (const Achievement& goal : goals) {
+      for (const std::string& robot : goal.robots)
+        earliest = std::max(earliest, firsts.try_emplace(robot, goal.step).first->second);
+    }
+    part_.task = speller_.formula_of(prefix);
+    for (const Achievement& goal : goals) {
+      budget_.spend(script.size() * part_.robots.size());
+      if (goal.step >= earliest && replay(part_, to_plan(part_, std::span(script).first(goal.step)), {1, false}).valid)
+        return script.resize(goal.step);
+    }
+  }
+
+  std::optional<Script> solve_part(Term task, Script hint) {
+    if (is_spent()) return std::nullopt;
+    budget_.spend(1000);
+    part_.task = speller_.formula_of(task);
+    part_.goes_on = true;
+    PlanOptions options = options_;
+    options.seed = hash_of(options_.seed, ++searches_);
+    options.first = !solved();
+    options.time_limit = std::max(seconds_allowed(options_) - budget_.seconds(), 1e-9);
+    options.iterations =
+        std::min(allowance_ + 3 * part_.predicates.size(), options_.iterations.value_or(kNoLimit) - iterations_);
+    options.on_progress = [&](const Progress& /*progress*/) { return report(); };
+    Outcome outcome = solve(part_, options, {&*charts_, std::move(hint), kLapPolishing});
+    iterations_ += std::max<std::uint64_t>(outcome.plan.stats.iterations, 1);
+    if (cancelled_ || outcome.out_of_time) throw Stopped(cancelled_);
+    if (outcome.plan.status == Status::solved) return std::move(outcome.script);
+    obstacle_ = (part_.underway ? "in the lap, " : "in the prefix, ") + outcome.plan.reason;
+    return std::nullopt;
+  }
+
+  [[nodiscard]] bool solved() const { return best_.status == Status::solved; }
+  [[nodiscard]] bool is_spent() const { return iterations_ >= options_.iterations.value_or(kNoLimit); }
+  [[nodiscard]] std::string failure(const std::string& limit) const {
+    return "no plan was found within " + limit + (obstacle_.empty() ? "" : "; " + obstacle_);
+  }
+
+  void give_up(Status status, std::string reason) {
+    if (solved()) return;
+    best_.status = status;
+    best_.reason = std::move(reason);
+  }
+
+  bool report() {
+    if (budget_.seconds() < next_report_) return !cancelled_;
+    next_report_ = budget_.seconds() + Budget::kSecondsBetweenReports;
+    cancelled_ = cancelled_ ||
+                 (options_.on_progress && !options_.on_progress({budget_.seconds(), iterations_,
+                                                                 solved() ? std::optional(best_.cost) : std::nullopt}));
+    return !cancelled_;
+  }
+
+  static constexpr std::uint64_t kNoLimit = std::numeric_limits<std::uint64_t>::max();
+
+  const Problem& mission_;
+  const PlanOptions& options_;
+  Budget budget_;
+  Problem part_;  ///< The finite problem in hand. It is changed in place, so that the charts stay valid.
+  Letters letters_;
+  Speller speller_;
+  Term task_;
+  std::vector<Term> homes_;
+  std::optional<Charts> charts_;
+  std::uint64_t allowance_ = 0;
+  std::uint64_t iterations_ = 0;
+  std::uint64_t searches_ = 0;
+  bool cancelled_ = false;
+  double next_report_ = 0;
+  std::string obstacle_;
+  Plan best_;
+  std::size_t best_circuit_ = 0;
+  double first_seconds_ = 0;
+};
+
+}  // namespace
+
+Plan solve_endless(const Problem& problem, const PlanOptions& options) {
+  validate(options);
+  return Patrol(problem, options).execute();
+}
+
+}  // namespace semplan

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "mission/problem.hpp"
+#include "semplan/planner.hpp"
+
+namespace semplan {
+
+/// Plans an endless mission as two finite ones: a prefix, and a lap that ends where it began.
+Plan solve_endless(const Problem& problem, const PlanOptions& options);
+
+}  // namespace semplan
