@@ -1,5 +1,8 @@
 """Turns nested dicts into rclpy's messages."""
 
+# ROS is not installed where the linters run.
+# mypy: disable-error-code="import-not-found"
+
 from __future__ import annotations
 
 from typing import Any

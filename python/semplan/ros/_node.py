@@ -1,5 +1,8 @@
 """The node: it holds each of the executive's controls for one time step, and stops the robots when in doubt."""
 
+# ROS is not installed where the linters run.
+# mypy: disable-error-code="import-not-found"
+
 from __future__ import annotations
 
 import contextlib
