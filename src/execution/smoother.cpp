@@ -37,11 +37,26 @@ constexpr double kPlanSlack = 2e-6;  // A plan's own arcs are only checked to wi
 constexpr std::size_t kRingingSteps = 3;
 constexpr int kPatientRounds = 60;
 
-/// The only question that the curves put to the map.
 bool sweeps_clear(const Workspace& workspace, const Place& from, const Place& to, double radius) {
-  const Vec2 a{from.x(), from.y()};
-  const Vec2 b{to.x(), to.y()};
-  return workspace.fits(a, radius) && workspace.fits(b, radius) && workspace.clear(a, b, radius);
+  const Vec3 a(from.x(), from.y(), from.z());
+  const Vec3 b(to.x(), to.y(), to.z());
+  const Arc chord{a.xy(), b.xy(), 0, distance(a.xy(), b.xy()), 0, a.z, b.z - a.z};
+  return workspace.fits(a, radius) && workspace.fits(b, radius) && workspace.clear(chord, radius);
+}
+
+/// The only question that the curves put to the map.
+bool is_clear_along(const Workspace& workspace, const Bezier& piece, double radius) {
+  // The floor and the ceiling limit the centre, so a larger radius does not make up for a bulge.
+  Bezier heights = piece;
+  heights.leftCols<2>().setZero();
+  const ChordTest is_in_room = [&](const Place& from, const Place& to, double margin) {
+    const Heights room = workspace.heights().grown(-margin);
+    return room.holds(from.z()) && room.holds(to.z());
+  };
+  const ChordTest is_free = [&](const Place& from, const Place& to, double margin) {
+    return sweeps_clear(workspace, from, to, radius + margin);
+  };
+  return stays_free(heights, is_in_room) && stays_free(piece, is_free);
 }
 
 FlatState waypoint_on(const Stride& stride, double share, double bend) {
@@ -134,10 +149,8 @@ class Smoother {
     for (std::size_t step = 0; step < horizon_; ++step) {
       const bool last_try = tethers_[robot][step] == kTightest;
       const double radius = std::max(problem_.type_of(robot).radius - (last_try ? kPlanSlack : 0), 0.0);
-      const ChordTest is_free = [&](const Place& from, const Place& to, double margin) {
-        return sweeps_clear(workspace_, from, to, radius + margin);
-      };
-      if (all_of(pieces_of(robot, step), [&](const Bezier& piece) { return stays_free(piece, is_free); })) continue;
+      const auto is_clear = [&](const Bezier& piece) { return is_clear_along(workspace_, piece, radius); };
+      if (all_of(pieces_of(robot, step), is_clear)) continue;
       if (last_try) {
         throw Mismatch(fmt::format(
             "robot {}, step {}: no smooth curve keeps clear of the obstacles and the bounds; plan with a larger "

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <span>
+
 #include "execution/smoother.hpp"
 #include "mapping/intake.hpp"
 #include "mission/replay.hpp"
@@ -13,10 +15,10 @@ namespace {
 constexpr double kStrideTolerance = 1e-4;  // Above that of the replay, so that no valid plan is refused here.
 constexpr int kYawColumn = 3;
 
-FlatState flatten(const Pose& pose) { return {pose.at.x, pose.at.y, 0, pose.yaw}; }
+FlatState flatten(const Pose& pose) { return {pose.at.x, pose.at.y, pose.z, pose.yaw}; }
 
 Pose pose_in(const Table& states, std::size_t row) {
-  return {{states.at(row, 0), states.at(row, 1)}, states.at(row, states.columns - 1)};
+  return to_pose(std::span(states.values).subspan(row * states.columns, states.columns));
 }
 
 /// Where a FlatState keeps an axis of the plan's states.

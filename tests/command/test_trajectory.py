@@ -22,9 +22,9 @@ def smooth(semplan, *flags):
     return json.loads((semplan.folder / "curves.json").read_text())["robots"]
 
 
-def curve_of(robot):
+def curve_of(robot, axes=("x", "y", "yaw")):
     pieces = robot["pieces"]
-    terms = np.array([[piece[axis][::-1] for axis in ("x", "y", "yaw")] for piece in pieces])
+    terms = np.array([[piece[axis][::-1] for axis in axes] for piece in pieces])
     times = [piece["start"] for piece in pieces] + [pieces[-1]["start"] + pieces[-1]["duration"]]
     return PPoly(terms.transpose(2, 0, 1), times)
 
@@ -40,8 +40,8 @@ def write_plan(semplan, task, controls):
     step, robots = task["time_step"], {}
     for name, moves in controls.items():
         places = np.cumsum([task["robots"][name]["start"], *(step * np.array(moves))], axis=0)
-        robots[name] = {"states": [[x, y, 0] for x, y in places], "controls": moves}
-    cost = sum(step * np.hypot(*move) for moves in controls.values() for move in moves) + 0.1 * step * len(moves)
+        robots[name] = {"states": [[*place, 0] for place in places.tolist()], "controls": moves}
+    cost = sum(step * np.linalg.norm(move) for moves in controls.values() for move in moves) + 0.1 * step * len(moves)
     plan = {"format": 1, "status": "solved", "horizon": len(moves), "cost": cost, "robots": robots}
     semplan.write(task)
     (semplan.folder / "plan.json").write_text(json.dumps(plan))
@@ -214,3 +214,43 @@ def test_bad_options(semplan, flags, words):
     semplan.plan(OPEN_FIELD, "--first")
     assert words in semplan("trajectory", "mission.yaml", "plan.json", *flags, status=2).stderr
     assert not (semplan.folder / "out.csv").exists()
+
+
+def expect_sound_in_space(task, plan, robots):
+    """To an obstacle a robot is a cylinder as tall as it is wide, and to another robot a ball."""
+    moments = np.linspace(0, plan["horizon"] * task["time_step"], 100 * plan["horizon"] + 1)
+    low, high = np.array(task["workspace"]["bounds"])
+    places, radii = {}, {}
+    for name, track in plan["robots"].items():
+        places[name] = path = curve_of(robots[name], ("x", "y", "z"))(moments)
+        radii[name] = radius = task["robot_types"][task["robots"][name]["type"]]["radius"]
+        assert path[::100] == pytest.approx(np.array(track["states"])[:, :3], abs=1e-8)
+        assert (np.minimum(path - low, high - path) >= np.array([radius, radius, 0]) - 1e-6).all()
+        speeds = np.linalg.norm(curve_of(robots[name], ("x", "y", "z"))(moments, 1), axis=1)
+        assert robots[name]["peak_speed"] == pytest.approx(speeds.max(), rel=0.01)
+        for wall in task["workspace"]["obstacles"]:
+            bottom, top = wall["height"] if isinstance(wall["height"], list) else (-1, wall["height"])
+            level = path[(path[:, 2] > bottom - radius + 1e-6) & (path[:, 2] < top + radius - 1e-6)]
+            assert all(geometry.Polygon(wall["polygon"]).distance(geometry.Point(p[:2])) > radius - 1e-6 for p in level)
+    for a, b in itertools.combinations(places, 2):
+        assert np.linalg.norm(places[a] - places[b], axis=1).min() >= radii[a] + radii[b] - 1e-6
+
+
+def test_three_dimensions(semplan, examples):
+    task = yaml.safe_load((examples / "over_the_wall.yaml").read_text())
+    semplan("plan", semplan.write(task), "-o", "plan.json", "--first")
+    plan = json.loads((semplan.folder / "plan.json").read_text())
+    expect_sound_in_space(task, plan, smooth(semplan, "--csv", "samples.csv"))
+    assert (semplan.folder / "samples.csv").read_text().startswith("robot,t,x,y,z,yaw,vx,vy,vz,vyaw,ax,ay,az,ayaw\n")
+
+
+def test_skims_the_floor_a_roof_and_the_ceiling(semplan):
+    drone = kind(ROOK | {"climb_rates": [-1, 0, 1]}, [], 0.25)
+    walls = [{"polygon": box(3.25, 0, 4.75, 9), "height": 1.75}]
+    task = mission("F a", regions={"a": spot(7, 1)}, walls=walls, kinds=[drone], time_step=1)
+    task["workspace"]["bounds"] = [[0, 0, 0], [9, 9, 3]]
+    task["robots"]["r0"]["start"] = [1, 1, 0]
+    east, up, down = [1, 0, 0], [0, 0, 1], [0, 0, -1]
+    moves = [east, east, up, up, east, [0, 1, 0], [0, -1, 0], east, [1, 0, 1], down, down, down, east]
+    plan = write_plan(semplan, task, {"r0": moves})
+    expect_sound_in_space(task, plan, smooth(semplan))
