@@ -9,6 +9,7 @@
 namespace semplan::python {
 
 void bind_records(nb::module_& module);
+void bind_robot(nb::module_& module);
 void bind_mission(nb::module_& module);
 void bind_results(nb::module_& module);
 void bind_planning(nb::module_& module);

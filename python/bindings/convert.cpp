@@ -137,9 +137,12 @@ void read_into(std::filesystem::path& path, nb::handle value, const std::string&
   if (!nb::try_cast(value, path) || path.native().find('\0') != std::string::npos) refuse(value, name, "a path");
 }
 
+std::string brief_repr(nb::handle value) {
+  return printable(nb::str(nb::module_::import_("reprlib").attr("repr")(value)).c_str());
+}
+
 void refuse(nb::handle value, const std::string& name, const std::string& wanted) {
-  const nb::str shown(nb::module_::import_("reprlib").attr("repr")(value));
-  throw InputError(fmt::format("{}: found {}; give {}", printable(name), printable(shown.c_str()), wanted));
+  throw InputError(fmt::format("{}: found {}; give {}", printable(name), brief_repr(value), wanted));
 }
 
 std::uint64_t read_whole(nb::handle value, const std::string& name, std::uint64_t most) {

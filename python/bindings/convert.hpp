@@ -63,6 +63,7 @@ void read_into(double& number, nb::handle value, const std::string& name);
 void read_into(std::string& text, nb::handle value, const std::string& name);
 void read_into(std::filesystem::path& path, nb::handle value, const std::string& name);
 
+std::string brief_repr(nb::handle value);
 [[noreturn]] void refuse(nb::handle value, const std::string& name, const std::string& wanted);
 std::uint64_t read_whole(nb::handle value, const std::string& name, std::uint64_t most);
 nb::list items_of(nb::handle value, const std::string& name);

@@ -1,75 +1,18 @@
 // A mission, and the facts about it that front ends need. semplan/_mission.py adds the ways to make one.
 
 #include "bindings.hpp"
+#include "extensions.hpp"
 #include "io/document.hpp"
 #include "io/encoding.hpp"
 #include "io/files.hpp"
 #include "mapping/intake.hpp"
-#include "record.hpp"
+#include "robot.hpp"
 #include "simulation/world.hpp"
-#include "space.hpp"
 
 namespace semplan::python {
 namespace {
 
 using Path = std::filesystem::path;
-
-struct Member {
-  Mission mission;
-  Index index = 0;
-
-  [[nodiscard]] const Problem& problem() const { return Problem::of(mission); }
-  [[nodiscard]] const Robot& robot() const { return problem().robots[index]; }
-  [[nodiscard]] const RobotType& type() const { return problem().type_of(index); }
-
-  [[nodiscard]] std::pair<Pose, Motion> step(nb::handle pose, nb::handle control) const {
-    const Pose from = read_pose(problem(), Given<std::vector<double>>{pose}.read("pose"), "pose");
-    const Control held = read_control(problem(), Given<std::vector<double>>{control}.read("control"), "control");
-    return {from, type().dynamics->move(from, held)};
-  }
-};
-
-std::string dynamics_of(const Member& member) {
-  const Dynamics* dynamics = member.type().dynamics.get();
-  if (dynamic_cast<const DiffDrive*>(dynamics) != nullptr) return "diff_drive";
-  return dynamic_cast<const Holonomic*>(dynamics) != nullptr ? "holonomic" : "custom";
-}
-
-std::vector<std::string> sensors_of(const Member& member) {
-  constexpr std::array kKinds{"position", "range", "range_bearing"};
-  std::vector<std::string> kinds;
-  for (const Sensor& sensor : member.type().sensors)
-    kinds.emplace_back(kKinds.at(static_cast<std::size_t>(sensor.kind)));
-  return kinds;
-}
-
-void bind_robot(nb::module_& module) {
-  using Numbers = Given<std::vector<double>>;
-  nb::class_<Member>(module, "Robot", "One robot of a mission.")
-      .def_prop_ro("name", [](const Member& self) { return self.robot().name; })
-      .def_prop_ro(
-          "start", [](const Member& self) { return numbers_of(self.problem(), self.robot().start); },
-          "Its pose at time 0.")
-      .def_prop_ro("radius", [](const Member& self) { return self.type().radius; })
-      .def_prop_ro("dynamics", dynamics_of, "The type of its dynamics, as a mission file spells it.")
-      .def_prop_ro("sensors", sensors_of, "The type of each sensor, as a mission file spells it.")
-      .def(
-          "move",
-          [](const Member& self, Numbers pose, Numbers control) {
-            return numbers_of(self.problem(), self.step(pose.value, control.value).second.end);
-          },
-          "pose"_a, "control"_a, "The pose after the control is held for one time step. Obstacles are ignored.")
-      .def(
-          "body_velocity",
-          [](const Member& self, Numbers pose, Numbers control) {
-            const auto [from, motion] = self.step(pose.value, control.value);
-            return body_velocity(self.problem(), from, motion);
-          },
-          "pose"_a, "control"_a, "The control as [forward, left, up, turn] in the robot's own frame, in m/s and rad/s.")
-      .def("__repr__", [](nb::handle self) {
-        return describe(self, {"name", "start", "radius", "dynamics", "sensors"});
-      });
-}
 
 Named<Member> robots_of(const Mission& mission) {
   nb::dict robots;
@@ -84,10 +27,38 @@ Outline bounds_of(const Mission& mission) {
                              frame.to_world({0, frame.size.y})}));
 }
 
+/// The obstacles from the floor to the ceiling, and then those of each other range of heights.
+template <class Visit>
+void for_each_storey(const Mission& mission, const Visit& visit) {
+  const Workspace& workspace = Problem::of(mission).workspace;
+  const Heights room = workspace.heights();
+  visit(workspace, room);
+  for (const auto& [heights, plane] : workspace.storeys())
+    visit(*plane, Heights{std::max(heights.low, room.low), std::min(heights.high, room.high)});
+}
+
 std::vector<Outline> obstacles_of(const Mission& mission) {
   std::vector<Outline> outlines;
-  for (const Polygon& wall : Problem::of(mission).workspace.obstacles()) outlines.push_back(to_outline(wall));
+  for_each_storey(mission, [&](const Workspace& plane, Heights /*heights*/) {
+    for (const Polygon& wall : plane.obstacles()) outlines.push_back(to_outline(wall));
+  });
   return outlines;
+}
+
+Array obstacle_heights_of(const Mission& mission) {
+  std::vector<double> rows;
+  for_each_storey(mission, [&](const Workspace& plane, Heights heights) {
+    for (std::size_t i = 0; i < plane.obstacles().size(); ++i) rows.insert(rows.end(), {heights.low, heights.high});
+  });
+  return {to_array(rows.data(), {rows.size() / 2, 2})};
+}
+
+nb::bytes map_cells(const Mission& mission) {
+  std::string cells;
+  for_each_storey(mission, [&](const Workspace& plane, Heights /*heights*/) {
+    cells.append(plane.occupancy().solid.begin(), plane.occupancy().solid.end());
+  });
+  return nb::bytes(cells.data(), cells.size());
 }
 
 std::map<std::string, Outline> regions_of(const Mission& mission) {
@@ -114,17 +85,19 @@ nb::object to_tree(const Document::Node& node) {
 
 std::string text_of(const nb::bytes& bytes) { return {bytes.c_str(), bytes.size()}; }
 
-void create(Mission* self, const nb::bytes& source, const Path& folder, const std::optional<Path>& file) {
+void create(Mission* self, const nb::bytes& source, const Path& folder, const std::optional<Path>& file,
+            const Named<nb::object>& predicates) {
+  const Extensions extensions = borrow_extensions(predicates);
   const std::string text = text_of(source);
-  new (self) Mission(without_gil([&] { return file ? Mission::load(*file) : Mission::parse(text, folder); }));
+  new (self) Mission(
+      without_gil([&] { return file ? Mission::load(*file, extensions) : Mission::parse(text, folder, extensions); }));
 }
 
 }  // namespace
 
 void bind_mission(nb::module_& module) {
-  bind_robot(module);
   nb::class_<Mission>(module, "MissionBase", "The part of a Mission that the core holds.")
-      .def("__init__", create, "source"_a, "folder"_a, "file"_a.none())
+      .def("__init__", create, "source"_a, "folder"_a, "file"_a.none(), "predicates"_a)
       .def_prop_ro("warnings", &Mission::warnings, "What is legal in the mission but probably not meant.")
       .def_prop_ro("time_step", [](const Mission& self) { return Problem::of(self).time_step; })
       .def_prop_ro(
@@ -137,6 +110,7 @@ void bind_mission(nb::module_& module) {
           nb::rv_policy::move, "The prior belief.")
       .def_prop_ro("bounds", bounds_of, "The workspace's four corners, counter-clockwise. A map may be rotated.")
       .def_prop_ro("obstacles", obstacles_of, "The corners of each polygon. A map's cells are not among them.")
+      .def_prop_ro("obstacle_heights", obstacle_heights_of, "The bottom and the top of each; 0 in a planar mission.")
       .def_prop_ro("regions", regions_of, "The corners of each region, by name.");
 
   module.def(
@@ -149,13 +123,7 @@ void bind_mission(nb::module_& module) {
   module.def(
       "write_file", [](Given<Path> file, const std::string& text) { write_file(file.read("file"), text); }, "file"_a,
       "text"_a);
-  module.def(
-      "map_cells",
-      [](const Mission& mission) {
-        const std::vector<std::uint8_t>& cells = Problem::of(mission).workspace.occupancy().solid;
-        return nb::bytes(cells.data(), cells.size());
-      },
-      "mission"_a);
+  module.def("map_cells", map_cells, "mission"_a);
   module.def(
       "read_tree",
       [](const nb::bytes& source) {

@@ -29,6 +29,7 @@ void bind_all(nb::module_& module) {
       module, "InputError", PyExc_ValueError, "A file or argument that cannot be used, with the cause and the mend.");
   bind_error<Mismatch>(module, "Mismatch", input_error, "A plan or a run that does not belong to the mission.");
   bind_records(module);
+  bind_robot(module);
   bind_mission(module);
   bind_results(module);
   bind_planning(module);

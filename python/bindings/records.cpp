@@ -39,7 +39,8 @@ void bind_detection(nb::module_& module) {
   Record<Detection>(module, "Detection", "One sensor's sighting of one object, from the pose reported with it.")
       .field("robot", &Detection::robot)
       .field("reading", &Detection::reading,
-             "By the sensor's type: a position in the world's frame; [range]; or [range, bearing from the heading].")
+             "By the sensor's type: a position in the world's frame; [range]; or [range, bearing from the heading], "
+             "with the elevation after them in three dimensions.")
       .field("sensor", &Detection::sensor, "Its place in the robot type's list.")
       .square("covariance", &Detection::covariance, "Of the reading. If it is empty, the mission's noise is used.")
       .field("landmark", &Detection::landmark, "Which object it is, if the sensor can tell.")

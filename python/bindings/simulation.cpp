@@ -1,8 +1,8 @@
 #include "bindings.hpp"
 #include "mapping/intake.hpp"
+#include "robot.hpp"
 #include "simulation/chronicle.hpp"
 #include "simulation/world.hpp"
-#include "space.hpp"
 #include "support/text.hpp"
 #include "watch.hpp"
 
@@ -60,8 +60,8 @@ class Surroundings {
     const Problem& problem = Problem::of(mission_);
     std::vector<TrueLandmark> found;
     for (const Truth::Object& object : world_.objects())
-      found.push_back(
-          {object.name, position_of(problem, object), object.kind == kNone ? "" : problem.classes[object.kind]});
+      found.push_back({object.name, to_numbers(object.position, problem.spatial()),
+                       object.kind == kNone ? "" : problem.classes[object.kind]});
     return found;
   }
 

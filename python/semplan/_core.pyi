@@ -31,7 +31,7 @@ class Detection:
     @property
     def reading(self) -> numpy.typing.NDArray[numpy.float64]:
         """
-        By the sensor's type: a position in the world's frame; [range]; or [range, bearing from the heading].
+        By the sensor's type: a position in the world's frame; [range]; or [range, bearing from the heading], with the elevation after them in three dimensions.
         """
 
     @property
@@ -343,7 +343,7 @@ class Robot:
 class MissionBase:
     """The part of a Mission that the core holds."""
 
-    def __init__(self, source: bytes, folder: str | os.PathLike[str], file: str | os.PathLike[str] | None) -> None: ...
+    def __init__(self, source: bytes, folder: str | os.PathLike[str], file: str | os.PathLike[str] | None, predicates: dict[str, object]) -> None: ...
 
     @property
     def warnings(self) -> list[str]:
@@ -374,6 +374,10 @@ class MissionBase:
     @property
     def obstacles(self) -> list[numpy.typing.NDArray[numpy.float64]]:
         """The corners of each polygon. A map's cells are not among them."""
+
+    @property
+    def obstacle_heights(self) -> numpy.typing.NDArray[numpy.float64]:
+        """The bottom and the top of each; 0 in a planar mission."""
 
     @property
     def regions(self) -> dict[str, numpy.typing.NDArray[numpy.float64]]:

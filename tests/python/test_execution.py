@@ -135,7 +135,7 @@ def test_threads_take_turns_with_an_executive(first):
 
 
 def test_a_run_can_be_stopped(first):
-    run = semplan.simulate(first, on_step=lambda step: step < 5)
+    run = semplan.simulate(first, on_step=lambda step: np.less(step, 5))
     assert (run.status, run.horizon) == ("gave_up", 5)
     assert semplan.simulate(first, max_steps=3).horizon == 3
 
@@ -151,3 +151,21 @@ def test_ctrl_c_ends_a_run(first):
     finally:
         signal.signal(signal.SIGINT, previous)
     assert list(signals) == [0, 0]
+
+
+def test_three_dimensions(examples):
+    mission = semplan.Mission.load(examples / "over_the_wall.yaml")
+    assert (mission.dimensions, mission.landmarks[0].covariance.shape) == (3, (3, 3))
+    assert mission.obstacle_heights.shape == (len(mission.obstacles), 2)
+    assert len(np.unique(mission.obstacle_heights[:, 1])) > 1
+    run = semplan.simulate(mission, deadline=math.inf)
+    decision, trail = drive(mission, 1)
+    assert decision.phase == run.status == "accomplished"
+    for name, robot in mission.robots.items():
+        states = run.states[name]
+        assert np.array_equal([poses[name] for poses in trail], states)
+        climb = [robot.body_velocity(*step)[2] for step in zip(states, run.controls[name], strict=False)]
+        assert climb == pytest.approx(np.diff(states[:, 2]) / mission.time_step)
+    assert max(np.ptp(states[:, 2]) for states in run.states.values()) > 0
+    assert repr(semplan.World(mission).landmarks) == repr(pickle.loads(pickle.dumps(run)).true_landmarks)
+    assert mission.replace({"landmarks": run.landmarks}).landmarks[0].mean.tolist() == run.landmarks[0].mean.tolist()

@@ -1,8 +1,11 @@
 """Checks what a study is asked to do, and splits it into batches."""
 
+import hashlib
+import inspect
 import itertools
 import json
 import math
+import pickle
 import re
 from collections.abc import Container, Iterable, Mapping
 from numbers import Integral
@@ -51,6 +54,7 @@ class Design:
         if self.size > MOST_RUNS:
             raise InputError(f"grid and seeds make {self.size:,} runs; split them into studies of {MOST_RUNS:,}")
         self.fingerprint = fingerprint(mission)
+        self.predicates = {name: _code_of(function) for name, function in mission._predicates.items()}
         products = itertools.product(*self.grid.values())
         self.points = [self._point(mission, dict(zip(self.grid, values, strict=True))) for values in products]
 
@@ -88,7 +92,20 @@ class Design:
             varied = mission.replace({key: value for key, value in values.items() if key not in options})
         except InputError as error:
             raise InputError(f"grid, at {name}: {error}") from None
-        return Point(values, name, self.options | options, cloudpickle.dumps(varied), fingerprint(varied))
+        try:
+            pickled = cloudpickle.dumps(varied)
+        except (TypeError, pickle.PicklingError) as error:
+            raise InputError(f"predicates: workers cannot be sent them ({error}); let them hold plain data") from None
+        return Point(values, name, self.options | options, pickled, fingerprint(varied))
+
+
+def _code_of(function: Any) -> str:
+    """Changes when the function is edited, if Python can find its source."""
+    try:
+        text = inspect.getsource(function)
+    except (OSError, TypeError):
+        text = getattr(function, "__qualname__", type(function).__qualname__)
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
 def _options_of(action: str) -> list[str]:

@@ -68,6 +68,7 @@ class Journal:
             "options": design.options,
             "grid keys": list(design.grid),
             "mission": design.fingerprint,
+            "custom predicates": design.predicates,
         }
         self._file.seek(0)
         if not _START.startswith(self._file.read(len(_START))):
