@@ -101,6 +101,20 @@ def test_the_command_exports_a_run_with_its_truth_and_what_it_learnt(tmp_path):
     assert b"other robots" in export(EXAMPLES / "rescue.yaml", tmp_path / "run.json", "-o", "-", status=1).stderr
 
 
+def test_three_dimensions(tmp_path):
+    mission = semplan.Mission.load(EXAMPLES / "over_the_wall.yaml")
+    plan = semplan.plan(mission, first=True)
+    write_mcap(mission, plan, tmp_path / "plan.mcap")
+    topics = read_bag(tmp_path / "plan.mcap")
+    assert plan.states["drone"][:, 2].max() > 1
+    assert np.allclose([m.pose.pose.position.z for _, m in topics["/drone/odom"]], plan.states["drone"][:, 2])
+    assert np.allclose([m.linear.z for _, m in topics["/drone/cmd_vel"]], [*plan.controls["drone"][:, 2], 0])
+    walls = [m for m in topics["/semplan/workspace"][0][1].markers if m.ns == "obstacles"]
+    assert sorted(sorted({point.z for point in wall.points}) for wall in walls) == [[0, 3], [2, 2.5]]
+    (crate,) = (m for m in topics["/semplan/markers"][0][1].markers if m.ns == "landmarks")
+    assert (crate.pose.position.z, crate.scale.x) == pytest.approx((0.2, 0.4))
+
+
 def test_any_name_gets_topics_of_its_own(tmp_path):
     names = {"injured person": "injured_person", "10": "robot_10", "café": "cafe_2", "cafe": "cafe"}
     names |= {"=1+1": "robot_1_1", "机器": "robot", "人": "robot_2", "a//b": "a_b"}

@@ -88,6 +88,17 @@ def test_finds_a_person_who_is_not_where_the_prior_says(launch, sensor, options)
     assert {(point.x, point.y) for point in wall.points} == set(map(tuple, square(-8, 8)))
 
 
+def test_a_drone_climbs_to_a_person_in_three_dimensions(launch):
+    mission = search({"type": "range_bearing", "sigma": 0.2, "bearing_sigma_deg": 5})
+    mission["workspace"] = {"bounds": [[-20, -20, -9], [20, 20, 20]]}
+    mission["robot_types"]["rover"]["dynamics"] = SLIDER | {"climb_rates": [-1, -0.5, 0, 0.5, 1]}
+    mission["robots"]["rover"]["start"] = [0, 0, 1]
+    mission["landmarks"]["figure"]["mean"] = [3, 2, 3]
+    simulator = launch(mission, objects=[((3.5, 1.5, 3.8), {"person": 1})])
+    assert simulator.run_to_the_end()["phase"] == "accomplished", simulator.log.read_text()
+    assert math.dist(simulator.robots["rover"].position, (3.5, 1.5, 3.8)) < 1
+
+
 def test_a_team_with_any_names_gets_velocities_in_its_own_frames(launch):
     names = {
         "injured person": "injured_person",

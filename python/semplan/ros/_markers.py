@@ -22,6 +22,14 @@ _RED = (0.84, 0.37, 0.0, 1.0)
 _SIGMAS = 2
 
 
+def _prism(corners: Array, bottom: float, top: float) -> Array:
+    """One line that runs along every edge."""
+    sides = zip(corners, np.roll(corners, -1, axis=0), strict=True)
+    return np.array([point for a, b in sides for point in ([*a, bottom], [*a, top], [*b, top], [*b, bottom])] + [
+        [*corner, bottom] for corner in corners[1:]
+    ])
+
+
 class Sketch:
     """One MarkerArray. Sizes follow the workspace's, so that a city and a room both read well."""
 
@@ -41,8 +49,9 @@ class Sketch:
 
     def workspace(self, more_obstacles: Iterable[Array] = ()) -> Sketch:
         self._outline("bounds", 0, self._mission.bounds, _GREY)
-        for number, corners in enumerate([*self._mission.obstacles, *more_obstacles]):
-            self._outline("obstacles", number, corners, _GREY)
+        walls = [*zip(self._mission.obstacles, self._mission.obstacle_heights, strict=True)]
+        for number, (corners, heights) in enumerate([*walls, *((wall, np.zeros(2)) for wall in more_obstacles)]):
+            self._outline("obstacles", number, _prism(corners, *heights) if np.ptp(heights) else corners, _GREY)
         for number, (name, corners) in enumerate(self._mission.regions.items()):
             self._outline("regions", number, corners, _GREEN)
             self._label("regions", number, corners.mean(axis=0), name, _GREEN)
