@@ -10,6 +10,7 @@ import argparse
 import math
 import sys
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -92,9 +93,11 @@ class Guidance:
         now = self.step * self.mission.time_step
         velocities = {name: drone.velocity() for name, drone in drones.items()}
         accelerations = {name: curve.at(now, 2) for name, curve in self.curves.items()}
-        self.curves = semplan.smooth(
-            self.mission, plan, underway=True, velocities=velocities, accelerations=accelerations, obstacles=walls
-        )
+        fit = partial(semplan.smooth, self.mission, plan, underway=True, obstacles=walls)
+        try:
+            self.curves = fit(velocities=velocities, accelerations=accelerations)
+        except semplan.Mismatch:  # Some drone is heading into what it is next to, and has to brake.
+            self.curves = fit()
         self.controls, self.step = plan.controls, 0
         self.fits += 1
 

@@ -25,9 +25,10 @@ _SIGMAS = 2
 def _prism(corners: Array, bottom: float, top: float) -> Array:
     """One line that runs along every edge."""
     sides = zip(corners, np.roll(corners, -1, axis=0), strict=True)
-    return np.array([point for a, b in sides for point in ([*a, bottom], [*a, top], [*b, top], [*b, bottom])] + [
-        [*corner, bottom] for corner in corners[1:]
-    ])
+    return np.array(
+        [point for a, b in sides for point in ([*a, bottom], [*a, top], [*b, top], [*b, bottom])]
+        + [[*corner, bottom] for corner in corners[1:]]
+    )
 
 
 class Sketch:
