@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <span>
+
 #include "execution/smoother.hpp"
 #include "mapping/intake.hpp"
 #include "mission/replay.hpp"
