@@ -40,9 +40,12 @@ LiveMission::LiveMission(const Problem& mission)
 void LiveMission::place_robots(std::span<const Pose> poses) {
   const bool crowded = SeparationTest(problem).find_clash(poses, poses).has_value();
   for (Index robot = 0; robot < poses.size(); ++robot) {
-    problem.robots[robot].start = poses[robot];
-    problem.robots[robot].start.z =
-        std::clamp(poses[robot].z, problem.workspace.heights().low, problem.workspace.heights().high);
+    // The height of a robot that cannot climb is known better than it is measured.
+    const Heights room = problem.workspace.heights();
+    Pose& start = problem.robots[robot].start;
+    start = {
+        poses[robot].at, poses[robot].yaw,
+        problem.type_of(robot).flies() || is_lost(robot) ? std::clamp(poses[robot].z, room.low, room.high) : start.z};
   }
   for (Index robot = 0; robot < poses.size(); ++robot) {
     if (is_lost(robot) ||

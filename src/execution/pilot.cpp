@@ -297,6 +297,10 @@ ByRobot Pilot::next_controls() {
       course.rest().empty() ? hold_safely(live_, replanner_) : course.script[course.taken++];
   if (course.purpose == Purpose::Task && state_.misses < kMostMissesForCaution)
     course.interrupted = hold_back(live_, replanner_, primitives);
+  if (course.interrupted) {
+    course.script.resize(course.taken);
+    course.script.back() = primitives;
+  }
   ByRobot controls;
   for (Index robot = 0; robot < primitives.size(); ++robot) {
     const Dynamics& dynamics = *live_.problem.type_of(robot).dynamics;

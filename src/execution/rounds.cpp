@@ -28,6 +28,8 @@ void Rounds::assign() {
   state_.origin = whole_.trail();
   if (circuits_.empty()) return mission_.monitor.follow(Terms::kFalse);
   const Circuit& circuit = circuits_[state_.circuit % circuits_.size()];
+  mission_.problem.onward =
+      mission_.speller.formula_of(mission_.letters.terms.all({circuit.invariant(), whole_.always()}));
   mission_.monitor.follow(state_.led_in ? circuit.lap() : circuit.lead_in(whole_.remainder()));
 }
 

@@ -89,7 +89,8 @@ std::shared_ptr<const Dynamics> read_dynamics(const Field& field, MissionDraft& 
   if (level->width() == Control{}.size())
     climb->fail("a control holds three numbers at most, climb rate included; use fewer");
   std::stable_partition(rates.begin(), rates.end(), [](double rate) { return rate == 0; });
-  return std::make_shared<Flying>(std::move(level), std::move(rates), draft.problem.time_step);
+  return std::make_shared<Flying>(std::move(level), std::move(rates), draft.problem.workspace.heights().low,
+                                  draft.problem.time_step);
 }
 
 void read_view(const Field& field, const Problem& problem, Sensor& sensor) {

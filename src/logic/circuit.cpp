@@ -79,6 +79,17 @@ Term Circuit::lap() const {
   return terms_->all(parts);
 }
 
+Term Circuit::invariant() const {
+  std::vector<Term> guards;
+  for (const Term term : state_) {
+    const Terms::Node& node = (*terms_)[term];
+    if (node.kind != Terms::Kind::Release || node.operands[0] != Terms::kFalse) continue;
+    for (const Term part : terms_->conjuncts(node.operands[1]))
+      guards.push_back((*terms_)[part].temporal ? Terms::kTrue : part);
+  }
+  return terms_->all(guards);
+}
+
 std::vector<Circuit> find_circuits(Terms& terms, Term task, std::size_t most, Budget& budget) {
   // Each is a state of the product so far, with the sum of its parts' ranks.
   std::vector<std::pair<std::size_t, Buchi::State>> products{{0, {}}};

@@ -20,6 +20,9 @@ class Circuit {
   /// The traces that go from the state back to it, and postpone nothing all the way.
   [[nodiscard]] Term lap() const;
 
+  /// What must hold at every time of every lap.
+  [[nodiscard]] Term invariant() const;
+
  private:
   [[nodiscard]] bool implies(Term term) const;
   Term cut_short(Term term, FlatMap<Term>& known) const;

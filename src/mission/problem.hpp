@@ -76,8 +76,9 @@ struct Problem {
   StepCost step_cost;
   Classifier classifier;
   std::vector<std::string> warnings;
-  bool underway = false;  ///< Time 0 has been judged already, so `task` and `always` apply from time 1.
-  bool goes_on = false;   ///< A plan should leave robots that cannot stop with room to go on.
+  bool underway = false;          ///< Time 0 has been judged already, so `task` and `always` apply from time 1.
+  bool goes_on = false;           ///< A plan should leave robots that cannot stop with room to go on.
+  std::optional<Formula> onward;  ///< If set, for ever, and with this true all the while.
 
   static const Problem& of(const Mission& mission) { return *mission.problem_; }
   static const Truth& truth_of(const Mission& mission) { return *mission.truth_; }

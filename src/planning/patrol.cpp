@@ -20,10 +20,14 @@ namespace {
 
 constexpr std::size_t kMostCircuits = 64;
 constexpr std::uint64_t kCircuitWork = 100'000'000;
-constexpr std::uint64_t kFirstAllowance = 100;  // Iterations for each search. It grows with every round of failures.
+// What one search may spend, at first. Both grow with every round of failures.
+constexpr std::uint64_t kFirstIterations = 100;
+constexpr std::uint64_t kFirstWork = 100'000;  // For each robot and each predicate that the task wants.
 constexpr std::uint64_t kLapPolishing = 30;
 constexpr int kDefaultImprovements = 4;
 constexpr int kMostUnrollings = 6;
+constexpr std::size_t kStepsFurtherOn = 4;
+constexpr double kLapsThatCount = 10;  // In choosing between plans.
 constexpr int kHomeSides = 12;
 
 class Patrol {
@@ -66,7 +70,7 @@ class Patrol {
     charts_.emplace(part_, budget_);
     int improvements = 0;
     for (std::uint64_t round = 0; !is_spent(); ++round) {
-      allowance_ = kFirstAllowance * (1 + round * round);
+      patience_ = solved() ? 1 : 1 + round * round;
       for (std::size_t i = 0; i < circuits.size() && !is_spent(); ++i) {
         if (!solved() || i == best_circuit_ || round % 4 == 3) attempt(circuits, i, round % 2 == 0);
         if (solved() && options_.first) return;
@@ -90,30 +94,54 @@ class Patrol {
   /// With `early`, the loop begins as soon as the robots are on their beat.
   void attempt(const std::vector<Circuit>& circuits, std::size_t which, bool early) {
     const Circuit& circuit = circuits[which];
+    part_.onward = speller_.formula_of(letters_.terms.all({circuit.invariant(), letters_.translate(mission_.always)}));
     begin_after({}, false);
     std::optional<Script> script = solve_part(circuit.lead_in(task_), {});
     if (!script) return;
-    if (early) trim(*script, circuit.prefix(task_));
-    // A lap whose sightings still change the predicates joins the prefix, and the next one is tried.
+    // After a goal that is met only once, a loop that began there would go back to it in every lap.
+    const std::vector<Index> beat = letters_.roles({circuit.lap()}).wanted;
+    const bool strays =
+        !all_of(letters_.roles({circuit.prefix(task_)}).wanted, [&](Index goal) { return contains(beat, goal); });
+    if (strays && !go_on(*script, circuit, 1)) return;
+    if (early && !strays) trim(*script, circuit.prefix(task_));
     for (int unrolled = 0; unrolled <= kMostUnrollings; ++unrolled) {
       begin_after(*script, true);
       const std::optional<Script> open = solve_part(circuit.lap(), {});
-      const std::optional<Script> lap =
-          open ? solve_part(letters_.terms.all({circuit.lap(), homecoming()}), *open) : open;
-      if (!lap) return;
-      const std::size_t start = script->size();
-      script->insert(script->end(), lap->begin(), lap->end());
-      Plan plan = to_plan(mission_, *script);
-      plan.loop_start = start;
-      if (solved() && plan.cost >= best_.cost) return;
-      const Verdict verdict = replay(mission_, plan, {options_.threads, false});
-      obstacle_ = "the replay rejected the last loop: " + verdict.fault;
-      if (!verdict.valid) continue;
-      if (!solved()) first_seconds_ = budget_.seconds();
-      best_ = std::move(plan);
-      best_circuit_ = which;
-      return;
+      if (!open) return;
+      const std::optional<Script> lap = solve_part(letters_.terms.all({circuit.lap(), homecoming()}), *open);
+      if (lap && offer(*script, *lap, which)) return;
+      // The loop may close, or its sightings cease to matter, from further on.
+      if (!lap && (solved() || !go_on(*script, circuit, kStepsFurtherOn))) return;
     }
+  }
+
+  /// Adds laps that need not close, of at least so many steps in all.
+  bool go_on(Script& script, const Circuit& circuit, std::size_t steps) {
+    for (const std::size_t enough = script.size() + steps; script.size() < enough;) {
+      begin_after(script, true);
+      const std::optional<Script> lap = solve_part(circuit.lap(), {});
+      if (!lap) return false;
+      script.insert(script.end(), lap->begin(), lap->end());
+    }
+    return true;
+  }
+
+  /// Adds the lap to the script, and keeps that if it is the best plan yet. False if the replay rejects it.
+  bool offer(Script& script, const Script& lap, std::size_t circuit) {
+    const double prefix_cost = to_plan(mission_, script).cost;
+    script.insert(script.end(), lap.begin(), lap.end());
+    Plan plan = to_plan(mission_, script);
+    plan.loop_start = script.size() - lap.size();
+    const double score = prefix_cost + kLapsThatCount * (plan.cost - prefix_cost);
+    if (score >= best_score_) return true;
+    const Verdict verdict = replay(mission_, plan, {options_.threads, false});
+    obstacle_ = "the replay rejected the last loop: " + verdict.fault;
+    if (!verdict.valid) return false;
+    if (!solved()) first_seconds_ = budget_.seconds();
+    best_ = std::move(plan);
+    best_score_ = score;
+    best_circuit_ = circuit;
+    return true;
   }
 
   /// Every robot is at home at the end.
@@ -172,10 +200,12 @@ class Patrol {
     options.seed = hash_of(options_.seed, ++searches_);
     options.first = !solved();
     options.time_limit = std::max(seconds_allowed(options_) - budget_.seconds(), 1e-9);
-    options.iterations =
-        std::min(allowance_ + 3 * part_.predicates.size(), options_.iterations.value_or(kNoLimit) - iterations_);
+    options.iterations = std::min(patience_ * kFirstIterations + 3 * part_.predicates.size(),
+                                  options_.iterations.value_or(kNoLimit) - iterations_);
     options.on_progress = [&](const Progress& /*progress*/) { return report(); };
-    Outcome outcome = solve(part_, options, {&*charts_, std::move(hint), kLapPolishing});
+    Outcome outcome = solve(part_, options,
+                            {&*charts_, std::move(hint), kLapPolishing,
+                             patience_ * kFirstWork * (part_.robots.size() + letters_.roles({task}).wanted.size())});
     iterations_ += std::max<std::uint64_t>(outcome.plan.stats.iterations, 1);
     if (cancelled_ || outcome.out_of_time) throw Stopped(cancelled_);
     if (outcome.plan.status == Status::solved) return std::move(outcome.script);
@@ -215,13 +245,14 @@ class Patrol {
   Term task_;
   std::vector<Term> homes_;
   std::optional<Charts> charts_;
-  std::uint64_t allowance_ = 0;
+  std::uint64_t patience_ = 1;
   std::uint64_t iterations_ = 0;
   std::uint64_t searches_ = 0;
   bool cancelled_ = false;
   double next_report_ = 0;
   std::string obstacle_;
   Plan best_;
+  double best_score_ = kInfinity;
   std::size_t best_circuit_ = 0;
   double first_seconds_ = 0;
 };

@@ -35,6 +35,7 @@ Task::Task(const Problem& problem, bool frozen, Budget& budget, Obstructions* ob
   }
   goal = terms.all(goals);
   always = terms.all(invariants);
+  if (problem.onward) onward = ground({}, *problem.onward);
 
   if (!learns_) return;
   for (const Site& site : sites) tracked_.push_back(site.landmark);

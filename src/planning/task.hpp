@@ -144,6 +144,7 @@ class Task {
   std::vector<Atom> atoms;
   Term goal = Terms::kTrue;
   Term always = Terms::kTrue;  ///< The mission's `always`, and each `G guard` that the task asks for outright.
+  Term onward = Terms::kTrue;
   std::map<std::string, std::string> never_true;  ///< Why some predicates were replaced by false.
 
  private:

@@ -65,10 +65,11 @@ Motion Holonomic::move(const Pose& from, Control control) const {
   return {{from.at + shift, from.yaw, from.z}, {from.at, from.at + shift, 0, norm(shift), 0, from.z}};
 }
 
-Flying::Flying(std::shared_ptr<const Dynamics> level, std::vector<double> climb_rates, double time_step)
+Flying::Flying(std::shared_ptr<const Dynamics> level, std::vector<double> climb_rates, double floor, double time_step)
     : Dynamics(with_each_climb(*level, climb_rates), level->step_lengths(), 1, level->width() + 1),
       level_(std::move(level)),
       rises_(std::move(climb_rates)),
+      floor_(floor),
       time_step_(time_step) {
   for (double& rise : rises_) rise *= time_step;
 }
@@ -76,8 +77,8 @@ Flying::Flying(std::shared_ptr<const Dynamics> level, std::vector<double> climb_
 Motion Flying::move(const Pose& from, Control control) const {
   const double rise = time_step_ * std::exchange(control[level_->width()], 0);
   Motion motion = level_->move(from, control);
-  motion.end.z += rise;
-  motion.path.rise = rise;
+  motion.end.z = rise < 0 ? std::max(from.z + rise, floor_) : from.z + rise;
+  motion.path.rise = motion.end.z - from.z;
   return motion;
 }
 

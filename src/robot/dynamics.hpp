@@ -38,7 +38,8 @@ class Dynamics {
   /// How far its controls move it over the ground, each length once, shortest first.
   [[nodiscard]] const std::vector<double>& step_lengths() const { return step_lengths_; }
 
-  /// Must not depend on the position. It depends on the heading exactly if steered() says so, and then turns with it.
+  /// A level move must not depend on the position. It depends on the heading exactly if steered() says so, and then
+  /// turns with it.
   [[nodiscard]] virtual Motion move(const Pose& from, Control control) const = 0;
   [[nodiscard]] virtual bool steered() const = 0;
 
@@ -73,11 +74,11 @@ class Holonomic final : public Dynamics {
   double time_step_;
 };
 
-/// Other dynamics with a climb rate after each of their controls.
+/// Other dynamics with a climb rate after each of their controls. A descent ends on the floor.
 class Flying final : public Dynamics {
  public:
   /// The first rate is 0.
-  Flying(std::shared_ptr<const Dynamics> level, std::vector<double> climb_rates, double time_step);
+  Flying(std::shared_ptr<const Dynamics> level, std::vector<double> climb_rates, double floor, double time_step);
 
   [[nodiscard]] Motion move(const Pose& from, Control control) const override;
   [[nodiscard]] bool steered() const override { return level_->steered(); }
@@ -86,6 +87,7 @@ class Flying final : public Dynamics {
  private:
   std::shared_ptr<const Dynamics> level_;
   std::vector<double> rises_;
+  double floor_;
   double time_step_;
 };
 

@@ -1,10 +1,12 @@
 import importlib
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 
@@ -23,7 +25,7 @@ class Semplan:
     def __call__(self, *arguments, status=0):
         command = [self.program, *map(str, arguments)]
         result = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, timeout=600, check=False)
-        assert result.returncode in ((0, 1) if status is None else (status,)), result.stderr
+        assert result.returncode in ((0, 1) if status is None else np.atleast_1d(status)), result.stderr
         return result
 
     def write(self, mission):
@@ -40,7 +42,7 @@ class Semplan:
         plan = json.loads((self.folder / "plan.json").read_text())
         if status == 0:
             self("check", file, "plan.json")
-            if REFERENCE.exists() and "bias_sigma" not in file.read_text():
+            if REFERENCE.exists() and not is_beyond_the_reference(file.read_text(), plan):
                 reference_tool("check_plan").check(file, plan)
         return plan
 
@@ -48,6 +50,12 @@ class Semplan:
         """The deadline is lifted, so that the machine's speed decides nothing."""
         self("simulate", self.write(mission), "-o", "run.json", "--deadline", 1000, *flags, status=status)
         return json.loads((self.folder / "run.json").read_text())
+
+
+def is_beyond_the_reference(text, plan):
+    spatial = any(len(robot["states"][0]) > 3 for robot in plan["robots"].values())
+    newer = r"\b(bias_sigma|robust|classified|between|endless):|localized: \w+,?\s+sigma"
+    return spatial or re.search(newer, text)
 
 
 def reference_tool(name):

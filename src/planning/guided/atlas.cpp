@@ -68,7 +68,9 @@ std::optional<Vec3> Atlas::hover(const Errand& errand, Vec3 near) const {
   for (int i = 0; levels >= 0 && i * stride <= range.high - range.low + stride; ++i) {
     budget_.spend();
     for (const double side : {wanted < nearest ? -1 : 1, wanted < nearest ? 1 : -1}) {
-      if (const Vec3 at = lift(near.xy(), nearest + side * i * stride); suits(at)) return at;
+      if (const Vec3 at = lift(near.xy(), std::max(nearest + side * i * stride, problem.workspace.heights().low));
+          suits(at))
+        return at;
     }
   }
   return std::nullopt;

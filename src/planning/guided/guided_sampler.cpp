@@ -169,7 +169,7 @@ class GuidedSampler final : public Sampler {
     const bool polish = polishing() && (lessons.failures == 0 || random_.chance(0.5));
     Tactics tactics =
         polish ? Tactics::polish(random_) : Tactics::retry(plain ? 1 : lessons.failures, crossing, random_);
-    if (search().problem.spatial() && (polish || lessons.failures > 0)) tactics.level = random_.chance(0.3);
+    if (search().problem.spatial() && (polish || lessons.failures > 0)) tactics.level = random_.chance(0.4);
     if (search().task.has_relations() && lessons.failures > 0) tactics.pace = 1 + 2 * square(random_.unit());
     tactics.coupled = lessons.coupled || coupled_everywhere_;
     tactics.set_off_early = tactics.set_off_early && features_.early_start;
@@ -249,6 +249,8 @@ class GuidedSampler final : public Sampler {
     }
     if (snag.no_path || snag.unseen != kNone) refine_when_due();
     if (stage.from == stage.to) return;
+    if (atlas_.steering(robot).flies() && !next_interlude_ && random_.chance(0.6))
+      next_interlude_ = change_storey(search(), dive_.back(), *errand, atlas_.steering(robot));
     const Term survival = search().automaton.survival(stage.from);
     for (const Index site : errand->sites) setbacks_.record(Errand::site_key(robot, site), survival);
     for (const Need& duty : errand->duties) setbacks_.record(Errand::duty_key(robot, duty.landmark), survival);

@@ -3,6 +3,8 @@
 namespace semplan {
 namespace {
 
+constexpr int kShaftsTried = 400;
+
 Errand wander(const Search& search, Index node, Index robot, Vec2 place) {
   const Pose& pose = search.tree.poses(node)[robot];
   return {robot, {}, {}, {}, distance(place, pose.at), lift(place, pose.z), true};
@@ -60,6 +62,39 @@ Stage step_aside(const Search& search, Index node, Index robot, Vec2 place) {
   Stage stage;
   stage.from = stage.to = search.tree[node].state;
   stage.errands.push_back(wander(search, node, robot, place));
+  return stage;
+}
+
+std::optional<Stage> change_storey(Search& search, Index node, const Errand& errand, const Steering& steering) {
+  const Workspace& workspace = search.problem.workspace;
+  const double radius = search.problem.type_of(errand.robot).radius;
+  const Vec3 from = search.tree.poses(node)[errand.robot].point();
+  const Vec3 to = errand.destination;
+  const double rise = std::copysign(steering.finest_rise(), to.z - from.z);
+  const auto levels = static_cast<int>(std::min(std::round((to.z - from.z) / rise), 1000.0));
+  const auto free_levels = [&](Vec2 at, double room) {
+    int level = 0;
+    if (!workspace.fits(lift(at, from.z), room)) return level;
+    while (level < levels && workspace.clear({at, at, 0, 0, 0, from.z + level * rise, rise}, room)) ++level;
+    search.budget.spend(2 + 2 * level);
+    return level;
+  };
+  const int here = free_levels(from.xy(), radius);
+  if (here == levels && free_levels(to.xy(), radius) == levels) return std::nullopt;
+  std::pair<int, double> best{here, 0};
+  std::optional<Vec2> shaft;
+  for (int i = 0; i < kShaftsTried; ++i) {
+    const Frame& bounds = workspace.bounds();
+    const Vec2 at = bounds.to_world({bounds.size.x * search.random.unit(), bounds.size.y * search.random.unit()});
+    const std::pair worth{free_levels(at, radius + steering.shortest_step() / 4),
+                          -distance(from.xy(), at) - distance(at, to.xy())};
+    if (worth <= best) continue;
+    best = worth;
+    shaft = at;
+  }
+  if (!shaft) return std::nullopt;
+  Stage stage = step_aside(search, node, errand.robot, *shaft);
+  stage.errands[0].destination.z = from.z + best.first * rise;
   return stage;
 }
 

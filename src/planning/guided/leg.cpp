@@ -52,7 +52,7 @@ bool LegPlanner::make_way(Index robot, const Tactics& tactics) {
 bool LegPlanner::plan(Index node, std::span<const Stage> route, Term guard, const Tactics& tactics) {
   const std::size_t robots = shop_.search.problem.robots.size();
   open(node, guard, tactics);
-  last_leg_ = shop_.search.automaton.accepting(route[0].to) && !shop_.search.problem.goes_on;
+  last_leg_ = shop_.search.automaton.accepting(route[0].to);
   for (std::size_t stage = route.size(); stage-- > 0;) {
     for (const Errand& errand : route[stage].errands) (stage == 0 ? errand_of_ : next_of_)[errand.robot] = &errand;
   }
@@ -125,7 +125,7 @@ bool LegPlanner::run(const Errand& errand) {
   if (!finale || !prepare(*finale, robot)) return false;
   if (out_of_time(robot)) return true;
   Objective objective = finale->objective();
-  objective.carries_on = !last_leg_;
+  look_onward(objective);
   objective.settles = settles_;
   if (shop_.atlas.steering(robot).can_stop() || shop_.cutoff != kNone) {
     if (!shop_.drive(objective)) return false;
@@ -135,6 +135,13 @@ bool LegPlanner::run(const Errand& errand) {
   std::optional<Navigator::Steps> quickest = shop_.navigator.find(objective, shop_.tactics);
   if (quickest) timed_.push_back({std::move(*finale), std::move(*quickest)});
   return quickest.has_value();
+}
+
+void LegPlanner::look_onward(Objective& objective) {
+  const Problem& problem = shop_.search.problem;
+  objective.carries_on = !last_leg_ || problem.goes_on;
+  if (last_leg_ && problem.onward && !shop_.atlas.steering(objective.robot).can_stop())
+    objective.onward = &shop_.onward_area(objective.robot);
 }
 
 bool LegPlanner::run_duties(const Errand& errand) {
@@ -156,6 +163,23 @@ bool LegPlanner::run_duties(const Errand& errand) {
   return true;
 }
 
+/// Where the one robot ends that this one must stay near all the way. Making for that keeps it on the same side of
+/// every wall.
+std::optional<Vec2> LegPlanner::leader_of(const Errand& errand) {
+  if (!errand.wander || errand.conditions.empty()) return std::nullopt;
+  const Task& task = shop_.search.task;
+  const std::vector<Term> kept = shop_.rules_for(errand.robot, Caution::None).exact;
+  std::vector<Vec2> leaders;
+  for (const Term condition : errand.conditions) {
+    const Relation& relation = task.relation(task.terms[condition].atom);
+    if (relation.custom || !task.terms[condition].positive || !contains(kept, condition)) return std::nullopt;
+    const Index other = relation.robots[relation.robots[0] == errand.robot ? 1 : 0];
+    if (shop_.timetable.traffic().standing(other) != Standing::Leaving)
+      leaders.push_back(shop_.timetable.end_pose(other).at);
+  }
+  return leaders.size() == 1 && errand.conditions.size() == 1 ? std::optional(leaders[0]) : std::nullopt;
+}
+
 std::optional<Finale> LegPlanner::begin(const Errand& errand) {
   const Index robot = errand.robot;
   const Vec2 at = shop_.timetable.end_pose(robot).at;
@@ -167,8 +191,12 @@ std::optional<Finale> LegPlanner::begin(const Errand& errand) {
                             shop_.atlas.hover(errand, shop_.timetable.end_pose(robot).point());
     if (!errand.wander && !climbs_out && steering.can_move()) {
       approach = shop_.atlas.approach(roadmap, errand, at, shop_.tactics.spot == Tactics::Spot::Rim);
-    } else if (const Vec2 target = errand.wander ? errand.destination.xy() : at; roadmap->space().holds(target)) {
-      approach.geodesic = std::make_shared<Geodesic>(roadmap, std::vector{target});
+      return approach.lead.found();
+    }
+    for (const std::optional<Vec2> target :
+         {leader_of(errand), std::optional(errand.wander ? errand.destination.xy() : at)}) {
+      if (approach.lead.found() || !target || !roadmap->space().holds(*target)) continue;
+      approach.geodesic = std::make_shared<Geodesic>(roadmap, std::vector{*target});
       approach.lead = approach.geodesic->enter(at);
       approach.tolerance = errand.wander ? steering.shortest_step() / (steering.can_pivot() ? 8 : 1.5) : 0;
     }
@@ -275,7 +303,7 @@ bool LegPlanner::time_arrivals() {
     snag_ = {};
     snag_.robot = robot;
     objective.arrival = end;
-    objective.carries_on = !last_leg_;
+    look_onward(objective);
     const bool unchanged = shop_.search.problem.robots.size() == 1 || (i == 0 && !timetable.traffic().matters());
     if (unchanged && timetable.end_time(robot) + timed_[i].quickest.size() == end) {
       timetable.append(robot, timed_[i].quickest);
@@ -305,7 +333,7 @@ bool LegPlanner::occupy(Index robot) {
 bool LegPlanner::hold(Index robot) {
   const Rules rules = shop_.rules_for(robot, shop_.tactics.caution);
   Objective objective = Objective::to_rest(robot, rules);
-  objective.carries_on = !last_leg_;
+  look_onward(objective);
   if (!shop_.atlas.steering(robot).can_stop()) objective.arrival = shop_.cutoff;
   // The cutoff is lifted, since a robot that is merely ahead of another when the leg ends is still in its way.
   const Index end = std::exchange(shop_.cutoff, kNone);

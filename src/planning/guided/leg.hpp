@@ -54,7 +54,9 @@ class LegPlanner {
 
   bool run_errands(const Stage& stage);
   bool run(const Errand& errand);
+  void look_onward(Objective& objective);
   bool run_duties(const Errand& errand);
+  std::optional<Vec2> leader_of(const Errand& errand);
   std::optional<Finale> begin(const Errand& errand);
   bool prepare(Finale& finale, Index robot);
   Survey::Offer best_offer(Index robot, const Ground& ground, const Need& need, const Approach* onward);

@@ -106,14 +106,16 @@ bool Mover::can_settle(Situation situation, Index rest) {
          advance(situation, rest, until - situation.time) == Outcome::Moved;
 }
 
-bool Mover::can_go_on(const Pose& pose, const std::vector<Index>& primitives, int steps, int& tries_left) const {
+bool Mover::can_go_on(const Pose& pose, const std::vector<Index>& primitives, const Area* area, int steps,
+                      int& tries_left) const {
   const RobotType& type = search_.problem.type_of(robot_);
   return steps == 0 || any_of(primitives, [&](Index primitive) {
            if (tries_left-- <= 0) return false;
            search_.budget.spend(3);
            const Motion motion = type.dynamics->move(pose, type.dynamics->controls()[primitive]);
            return search_.problem.workspace.clear(motion.path, type.radius) &&
-                  can_go_on(motion.end, primitives, steps - 1, tries_left);
+                  (area == nullptr || area->covers(motion.end.at)) &&
+                  can_go_on(motion.end, primitives, area, steps - 1, tries_left);
          });
 }
 

@@ -33,8 +33,10 @@ class Mover {
   Outcome advance(Situation& situation, Index primitive, Index repeats = 1);
   /// Whether the robot can stay there for the rest of the leg.
   bool can_settle(Situation situation, Index rest);
-  /// Whether these primitives can keep the robot off the walls for so many more steps.
-  bool can_go_on(const Pose& pose, const std::vector<Index>& primitives, int steps, int& tries_left) const;
+  /// Whether these primitives can keep the robot off the walls, and in the area if there is one, for so many more
+  /// steps.
+  bool can_go_on(const Pose& pose, const std::vector<Index>& primitives, const Area* area, int steps,
+                 int& tries_left) const;
 
   /// What the robot's own sightings since begin() add to the landmark's information.
   [[nodiscard]] Symmetric gained(const Situation& situation, Index landmark) const;

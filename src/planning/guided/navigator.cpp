@@ -135,10 +135,12 @@ void Navigator::expand(Index index) {
 /// At first, the moves just tried with a climb toward the advised height. Later, both up and down.
 void Navigator::try_climbs(Index parent) {
   const bool first = nodes_[parent].expansions == 0;
-  const double wanted = nodes_[parent].height - nodes_[parent].situation.pose.z;
+  const double gap = nodes_[parent].height - nodes_[parent].situation.pose.z;
+  const bool lands = gap < 0 && nodes_[parent].height == search_.problem.workspace.heights().low;
+  const double wanted = lands ? std::min(gap, -steering_->finest_rise()) : gap;
   if (!first) primitives_.clear();
   if (steering_->can_stop()) primitives_.push_back(steering_->rest());
-  if (primitives_.empty()) steering_->loiter(primitives_);
+  if (!steering_->can_stop() && (!first || gap != 0)) steering_->loiter(primitives_);
   for (const double rise :
        first ? std::vector{wanted} : std::vector{steering_->finest_rise(), -steering_->finest_rise()}) {
     for (const Index level : primitives_) {
@@ -298,7 +300,8 @@ bool Navigator::can_carry_on(const Pose& pose) {
   steering_->loiter(primitives);
   const double half_circle = steering_->circle() / steering_->shortest_step() / 2;
   int tries = 400;
-  return mover_.can_go_on(pose, primitives, static_cast<int>(std::min(half_circle, 60.0)) + 2, tries);
+  const double steps = std::min(half_circle, 60.0) * (objective_->onward != nullptr ? 2.5 : 1);
+  return mover_.can_go_on(pose, primitives, objective_->onward, static_cast<int>(steps) + 2, tries);
 }
 
 bool Navigator::lands(const Node& from, Vec2 at) const {

@@ -24,10 +24,11 @@ struct Objective {
   std::optional<Vec2> face;  ///< A point that the robot's sensor may have to turn to.
   std::vector<Index> watched;
   Finish finish;
-  bool settles = false;    ///< The robot stays there until the leg ends.
-  bool carries_on = true;  ///< A robot that cannot stop must not be left heading into a wall.
-  Index arrival = kNone;   ///< If set, the only time at which it may finish.
-  Index cutoff = kNone;    ///< If set, the time at which to stop, finished or not.
+  bool settles = false;          ///< The robot stays there until the leg ends.
+  bool carries_on = true;        ///< A robot that cannot stop must not be left heading into a wall.
+  const Area* onward = nullptr;  ///< If set, it must be able to circle in this.
+  Index arrival = kNone;         ///< If set, the only time at which it may finish.
+  Index cutoff = kNone;          ///< If set, the time at which to stop, finished or not.
   Index delay = 0;
 
   /// To be anywhere that the robot can stay.

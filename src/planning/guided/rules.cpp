@@ -74,6 +74,12 @@ Rules Rulebook::for_robot(Index robot, Vec3 at, Caution caution, const Expected&
   return rules;
 }
 
+Area Rulebook::area_of(Term guard, Index robot) {
+  const Expected none;
+  Projection projection{robot, search_.problem.robots[robot].start.point(), Caution::Best, none};
+  return project(guard, projection);
+}
+
 void Rulebook::bar_airspace(Index robot, Term guard, Rules& rules) {
   const Task& task = search_.task;
   for (const Term literal : task.terms.literals(guard)) {

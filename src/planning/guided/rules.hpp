@@ -45,6 +45,9 @@ class Rulebook {
   /// `expected` tells what the atoms that the robot does not control will be, and is needed for coupled clauses only.
   Rules for_robot(Index robot, Vec3 at, Caution caution, const Expected& expected = {});
 
+  /// Where the guard holds for the robot, on the first belief and as far as it is up to that robot alone.
+  Area area_of(Term guard, Index robot);
+
   struct Clause {
     std::vector<Index> robots;
     std::vector<Index> landmarks;

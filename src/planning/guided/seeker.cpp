@@ -179,6 +179,7 @@ Seeker::Place Seeker::best_place(Index robot, Term literal, const Stage& stage) 
   const auto own =
       std::find_if(stage.errands.begin(), stage.errands.end(), [&](const Errand& e) { return e.robot == robot; });
   const Errand* errand = own != stage.errands.end() ? &*own : nullptr;
+  if (errand != nullptr && errand->sites.empty() && !errand->duties.empty()) return {};  // It is needed where it is.
   binding_ = {literal};
   for (const Term other : literals_) {
     const std::vector<Index>& robots = relation_of(other).robots;

@@ -32,6 +32,12 @@ Rules Workshop::rules_for(Index robot, Caution caution) {
   return rules;
 }
 
+const Area& Workshop::onward_area(Index robot) {
+  const auto [entry, fresh] = onward_.try_emplace(robot);
+  if (fresh) entry->second = Rulebook(search).area_of(search.task.onward, robot);
+  return entry->second;
+}
+
 Ground Workshop::ground_at(Index robot, Caution caution) {
   Ground ground{rules_for(robot, caution), nullptr};
   ground.roadmap = atlas.roadmap(robot, ground.rules.allowed,

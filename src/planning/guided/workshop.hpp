@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include <map>
 #include "planning/guided/navigator.hpp"
 
 namespace semplan {
@@ -18,6 +19,8 @@ struct Workshop {
       : search(search), atlas(atlas), rulebook(search), timetable(search, atlas), navigator(search, atlas, timetable) {}
 
   Rules rules_for(Index robot, Caution caution);
+  /// Where a robot that cannot stop must be able to go on circling once the last leg is over.
+  const Area& onward_area(Index robot);
   Ground ground_at(Index robot, Caution caution);
 
   /// The ground on which `suits` finds a way for the robot. A worst case that leaves none yields to the present one.
@@ -47,6 +50,8 @@ struct Workshop {
   bool attempt(const Objective& objective, int extra_effort);
   void set_pace(Index robot, Navigator::Steps& steps) const;
   bool yield(Objective objective);
+
+  std::map<Index, Area> onward_;
 };
 
 /// The fewest steps, up to `most`, after which `enough` holds, given that more steps never hurt.

@@ -34,7 +34,8 @@ export function digits(number, count = 3) {
   return size > 0 && size < 1e-3 ? number.toExponential(1) : String(Number(number.toPrecision(count)));
 }
 
-export const percent = (probability) => probability > 0.999 && probability < 1 ? ">99.9%" : `${digits(100 * probability, probability > 0.99 ? 3 : 2)}%`;
+export const percent = (probability) =>
+  probability > 0.999 && probability < 1 ? ">99.9%" : `${digits(100 * probability, probability > 0.99 ? 3 : 2)}%`;
 
 export function listOf(names, most = 3) {
   const shown = names.slice(0, most).join(", ");

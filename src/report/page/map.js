@@ -29,7 +29,7 @@ const heightsOf = (shape) => (shape.heights ? `${shape.heights.map((z) => digits
 /** In the robot's frame. `height` is the robot's above the floor. */
 function footprintOf({ range: reach, halfFov, box, slope }, height) {
   const range = slope ? Math.min(slope * height, Math.sqrt(Math.max(reach ** 2 - height ** 2, 0))) : reach;
-if (box) return boxPath(box);
+  if (box) return boxPath(box);
   const half = Math.min(halfFov, Math.PI);
   const [x, y] = [range * Math.cos(half), range * Math.sin(half)];
   return `M${halfFov < 3.14 ? "0,0L" : ""}${x},${-y}A${range},${range} 0 0 1 ${range},0A${range},${range} 0 0 1 ${x},${y}Z`;
