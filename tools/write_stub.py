@@ -11,4 +11,4 @@ if __name__ == "__main__":
     generator = StubGen(module, quiet=True)
     generator.put(module)
     stub = generator.get().replace("None | None", "None").replace("os.PathLike", "os.PathLike[str]")
-    Path(sys.argv[1]).write_text("# Written by tools/build-python from python/bindings.\n" + stub + "\n__version__: str\n")
+    Path(sys.argv[1]).write_text(f"# Written by tools/build-python from python/bindings.\n{stub}\n__version__: str\n")

@@ -73,7 +73,8 @@ class Mission(_core.MissionBase):
             raise InputError(f"folder: found {folder!r}; give a path")
         if not isinstance(predicates, Mapping | None):
             raise InputError(f"predicates: found {predicates!r}; give a dict of functions, by name")
-        folder, functions = Path(folder).absolute(), dict(predicates or {})
+        folder = Path(folder).absolute()
+        functions: dict[str, Any] = dict(predicates or {})
         super().__init__(source, folder, file, functions)
         # The core only borrows the functions, so they must stay here.
         self._source, self._folder, self._predicates = source, folder, functions
