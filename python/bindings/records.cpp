@@ -129,6 +129,7 @@ void bind_outcomes(nb::module_& module) {
       .field("replan", &Decision::replan)
       .field("achievements", &Decision::achievements, "The goals that were met at this step.")
       .field("violations", &Decision::violations, "The steps so far that broke the task or `always`.")
+      .field("laps", &Decision::laps, "Of an endless task, which is never accomplished.")
       .type.def_prop_ro("finished", &Decision::finished);
   Record<TrueLandmark>(module, "TrueLandmark", "An object of a simulated world.")
       .field("name", &TrueLandmark::name)

@@ -112,9 +112,11 @@ std::string draw_figure(const Mission& mission, AnyResult result, Given<std::opt
 void bind_results(nb::module_& module) {
   bind_result(module, "Plan", "What plan() found. Its status is solved, infeasible, not_found or cancelled.", load_plan)
       .def_ro("lower_bound", &Plan::lower_bound, "A cost that no plan can beat.")
+      .def_ro("loop_start", &Plan::loop_start, "In an endless mission, the steps from here on repeat for ever.")
       .def_ro("stats", &Plan::stats);
   bind_result(module, "Run", "What happened in simulate(). Its status is accomplished, violated or gave_up.", load_run)
       .def_ro("diagnosis", &RunRecord::diagnosis, "What in the truth explains a failure, if anything does.")
+      .def_ro("laps", &RunRecord::laps, "Of an endless task.")
       .def_ro("violations", &RunRecord::violations)
       .def_ro("seconds", &RunRecord::seconds, "Of computing.")
       .def_ro("replans", &RunRecord::replans)

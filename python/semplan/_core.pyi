@@ -260,6 +260,10 @@ class Decision:
         """The steps so far that broke the task or `always`."""
 
     @property
+    def laps(self) -> int:
+        """Of an endless task, which is never accomplished."""
+
+    @property
     def finished(self) -> bool: ...
 
 class TrueLandmark:
@@ -442,6 +446,10 @@ class Plan:
         """A cost that no plan can beat."""
 
     @property
+    def loop_start(self) -> int | None:
+        """In an endless mission, the steps from here on repeat for ever."""
+
+    @property
     def stats(self) -> Stats: ...
 
 class Run:
@@ -493,6 +501,10 @@ class Run:
     @property
     def diagnosis(self) -> str:
         """What in the truth explains a failure, if anything does."""
+
+    @property
+    def laps(self) -> int:
+        """Of an endless task."""
 
     @property
     def violations(self) -> int: ...
@@ -565,14 +577,14 @@ class Executive:
     @staticmethod
     def resume(mission: MissionBase, checkpoint: str) -> Executive: ...
 
-def simulate(mission: MissionBase, *, seed: int = 1, deadline: float = 5.0, drift_tolerance: float = 0.5, carry_on: bool = False, max_steps: int = 100000, on_step: Callable[[int], bool | None] | None = None) -> Run:
+def simulate(mission: MissionBase, *, seed: int = 1, deadline: float = 5.0, drift_tolerance: float = 0.5, carry_on: bool = False, max_steps: int = 100000, laps: int = 3, on_step: Callable[[int], bool | None] | None = None) -> Run:
     """
     Drives an Executive in the mission's truth, or in a world drawn from its prior.
 
     `on_step` is called before each step with its number, and may return False to end the run there.
     """
 
-def simulate_briefly(mission: MissionBase, *, seed: int = 1, deadline: float = 5.0, drift_tolerance: float = 0.5, carry_on: bool = False, max_steps: int = 100000, on_step: Callable[[int], bool | None] | None = None) -> Run:
+def simulate_briefly(mission: MissionBase, *, seed: int = 1, deadline: float = 5.0, drift_tolerance: float = 0.5, carry_on: bool = False, max_steps: int = 100000, laps: int = 3, on_step: Callable[[int], bool | None] | None = None) -> Run:
     """simulate(), without what only a replay shows."""
 
 class World:

@@ -1,7 +1,4 @@
-import functools
-import itertools
 import math
-import os
 import pickle
 import re
 import signal
@@ -140,17 +137,30 @@ def test_a_run_can_be_stopped(first):
     assert semplan.simulate(first, max_steps=3).horizon == 3
 
 
-def test_ctrl_c_ends_a_run(first):
-    """The callback sends the signal without running any Python code, so the core's loop has to hear it."""
-    signals = iter([signal.SIGINT, 0, 0])
-    sent = map(os.kill, itertools.repeat(os.getpid()), signals)
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            semplan.simulate(first, on_step=functools.partial(next, sent))
-    finally:
-        signal.signal(signal.SIGINT, previous)
-    assert list(signals) == [0, 0]
+@pytest.fixture
+def patrol(first):
+    return first.replace({"endless": True, "task": "G F found & G F home"})
+
+
+def test_an_endless_mission(patrol, first):
+    plan = semplan.plan(patrol, first=True)
+    assert plan.states["scout"][plan.loop_start, :2] == pytest.approx(plan.states["scout"][-1, :2], abs=0.5)
+    assert pickle.loads(pickle.dumps(plan)).loop_start == plan.loop_start < plan.horizon
+    assert semplan.plan(first, first=True).loop_start is None
+    run = pickle.loads(pickle.dumps(semplan.simulate(patrol, laps=2, deadline=math.inf)))
+    assert (run.status, run.laps) == ("accomplished", 2)
+    assert semplan.Executive(patrol).step(semplan.Observation(POSES)).laps == 0
+
+
+def test_ctrl_c_ends_a_run_that_has_no_end(patrol, start, tmp_path):
+    (tmp_path / "patrol.pickle").write_bytes(pickle.dumps(patrol))
+    script = """if True:
+        import os, pathlib, pickle, signal, threading, semplan
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        mission = pickle.loads(pathlib.Path("patrol.pickle").read_bytes())
+        threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+        semplan.simulate(mission, laps=0, max_steps=10**15)"""
+    assert start("-c", script).wait(120) == -signal.SIGINT
 
 
 def test_three_dimensions(examples):
