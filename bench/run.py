@@ -7,7 +7,9 @@ from pathlib import Path
 
 from harness import Bench
 
+import beyond
 import execution
+import files
 import planning
 import python
 
@@ -17,7 +19,8 @@ PARTS = {
     for part in [
         *(planning.tables, planning.baselines, planning.quality, planning.real, planning.scale, planning.ompl),
         *(planning.optimisations, planning.memory, execution.loop, execution.promises, execution.studies),
-        *(execution.endurance, execution.mrclam, python.python),
+        *(execution.endurance, execution.mrclam, beyond.space, beyond.noise, beyond.endless),
+        *(files.reading, files.pages, python.python),
     ]
 }
 

@@ -16,7 +16,8 @@ target_link_libraries(semplan_tests PRIVATE semplan_fuzz_targets fmt::fmt GTest:
 
 add_test(NAME unit COMMAND semplan_tests --gtest_brief=1)
 add_test(NAME command COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/command)
-set_tests_properties(command PROPERTIES ENVIRONMENT SEMPLAN=$<TARGET_FILE:semplan_cli> TIMEOUT 3000)
+set_tests_properties(command PROPERTIES TIMEOUT 3000
+                     ENVIRONMENT "SEMPLAN=$<TARGET_FILE:semplan_cli>;SEMPLAN_SANITIZERS=${SEMPLAN_SANITIZERS}")
 
 add_executable(semplan_example ../examples/plan.cpp)
 target_link_libraries(semplan_example PRIVATE semplan::semplan)

@@ -113,13 +113,13 @@ inline std::vector<double> to_numbers(Vec3 p, bool spatial) {
   return spatial ? std::vector{p.x, p.y, p.z} : std::vector{p.x, p.y};
 }
 inline void append_numbers(std::vector<double>& numbers, const Pose& pose, bool spatial) {
-  if (spatial) numbers.insert(numbers.end(), {pose.at.x, pose.at.y, pose.z, pose.yaw});
-  if (!spatial) numbers.insert(numbers.end(), {pose.at.x, pose.at.y, pose.yaw});
+  numbers.push_back(pose.at.x);
+ numbers.push_back(pose.at.y);
+ if (spatial) numbers.push_back(pose.z);
+ numbers.push_back(pose.yaw);
 }
 inline std::vector<double> to_numbers(const Pose& pose, bool spatial) {
-  std::vector<double> numbers;
-  append_numbers(numbers, pose, spatial);
-  return numbers;
+  return spatial ? std::vector{pose.at.x, pose.at.y, pose.z, pose.yaw} : std::vector{pose.at.x, pose.at.y, pose.yaw};
 }
 inline Vec3 to_point(std::span<const double> p) { return {p[0], p[1], p.size() > 2 ? p[2] : 0}; }
 inline Pose to_pose(std::span<const double> p) { return {{p[0], p[1]}, p.back(), p.size() > 3 ? p[2] : 0}; }

@@ -5,9 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
+import spot
 
-spot = pytest.importorskip("spot")
 COMMAND = Path(sys.executable).with_name("semplan")
 NAMES = "abc"
 

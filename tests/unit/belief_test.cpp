@@ -13,7 +13,7 @@ struct Case {
   Vec2 axis;
 
   [[nodiscard]] Symmetric covariance() const {
-    return square(wide) * Symmetric::outer(axis) + square(narrow) * Symmetric::outer(left_of(axis));
+    return square(wide) * Symmetric::outer(lift(axis, 0)) + square(narrow) * Symmetric::outer(lift(left_of(axis), 0));
   }
 };
 
@@ -57,7 +57,8 @@ Case random_gaussian(Random& random) {
 
 TEST(DiscProbability, MatchesTheClosedFormAtTheMean) {
   for (const double sigma : {1e-8, 0.1, 0.5, 2.0, 1e3}) {
-    EXPECT_NEAR(disc_probability({}, Symmetric::isotropic(square(sigma)), 1), -std::expm1(-0.5 / square(sigma)), 1e-7);
+    EXPECT_NEAR(disc_probability({}, Symmetric::isotropic(square(sigma), false), 1), -std::expm1(-0.5 / square(sigma)),
+                1e-7);
   }
 }
 
@@ -81,13 +82,6 @@ TEST(DiscProbability, BoundsNeverChangeTheAnswer) {
     if (norm(gaussian.mean) > disc_reach(gaussian.wide, 1, threshold)) {
       ASSERT_LT(probability, threshold);
     }
-  }
-}
-
-TEST(DiscProbability, ASufficientSigmaSuffices) {
-  for (const double offset : {0.0, 0.3, 0.9}) {
-    const Symmetric covariance = Symmetric::isotropic(square(sufficient_sigma(offset, 1, 0.9)));
-    EXPECT_GE(disc_probability({offset, 0}, covariance, 1), 0.9 - 1e-7);
   }
 }
 

@@ -64,7 +64,9 @@ struct Trial {
     for (Index robot = 0; robot < poses.size(); ++robot) {
       const auto control = last.controls.find(problem.robots[robot].name);
       if (control == last.controls.end()) continue;
-      poses[robot] = problem.type_of(robot).dynamics->move(poses[robot], {control->second[0], control->second[1]}).end;
+      Control numbers{};
+      std::ranges::copy(control->second, numbers.begin());
+      poses[robot] = problem.type_of(robot).dynamics->move(poses[robot], numbers).end;
     }
     ++steps;
     return last;
@@ -308,6 +310,63 @@ TEST(Checkpoint, ResumingAtEveryStepChangesNothing) {
     EXPECT_EQ(steady.last.phase, Phase::accomplished) << steady.last.reason;
     EXPECT_EQ(resumed.executive.save(), steady.executive.save());
   }
+}
+
+Mission flying_patrol() {
+  return field(
+      {{"[[0, 0], [12, 8]]", "[[0, 0, 0], [12, 8, 4]]"},
+       {"[[[5, 0], [5.4, 0], [5.4, 5], [5, 5]]]", "[{polygon: [[5, 0], [5.4, 0], [5.4, 8], [5, 8]], height: 1}]"},
+       {"[9, 6]", "[9, 6, 0.5]"},
+       {"[9.5, 6.4]", "[9.5, 6.4, 0.3]"},
+       {"step: 15}", "step: 15}, climb_rates: [-0.5, 0, 0.5]"},
+       {"task: F found", "endless: true\ntask: G F found & G F there & G F soaked"}});
+}
+
+TEST(Checkpoint, ResumingAnEndlessFlightAtEveryStepChangesNothing) {
+  Trial steady(flying_patrol());
+  Trial resumed(steady.mission);
+  while (steady.last.laps < 4 && steady.steps < 1000) {
+    resumed.executive = Executive::resume(steady.mission, resumed.executive.save());
+    steady.run(1);
+    resumed.run(1);
+    ASSERT_EQ(resumed.last.controls, steady.last.controls) << "step " << steady.steps;
+  }
+  EXPECT_EQ(resumed.last.laps, 4U);
+}
+
+TEST(Executive, RunsLapsOnNoisyMotionWithoutDriftOrGrowth) {
+  Trial trial(field({{"task: F found", "endless: true\ntask: G F there & G F west & G !soaked"},
+                     {"  soaked:", "  west: {robot: a, inside: west}\n  soaked:"},
+                     {"    wet:", "    west: [[0.5, 0.5], [2, 0.5], [2, 2], [0.5, 2]]\n    wet:"}}),
+              {.carry_on = true});
+  Random random(1);
+  const auto run_until = [&](std::size_t laps) {
+    while (trial.last.laps < laps && !trial.last.finished() && trial.steps < 20'000) {
+      trial.run(1);
+      trial.poses[0].yaw += 0.002 + 0.003 * random.normal();
+    }
+    return std::pair(trial.steps, trial.executive.save().size());
+  };
+  const auto [early_steps, early_size] = run_until(10);
+  const auto [late_steps, late_size] = run_until(100);
+  EXPECT_EQ(trial.last.laps, 100U) << trial.last.reason;
+  EXPECT_LT(late_steps, 11 * early_steps);
+  EXPECT_LT(late_size, early_size + 500);
+}
+
+TEST(Executive, LandsThoughHeightsAreNoisy) {
+  Trial trial(field({{"[[0, 0], [12, 8]]", "[[0, 0, 0], [12, 8, 4]]"},
+                     {"east: [[10, 0.5], [11.5, 0.5], [11.5, 2], [10, 2]]",
+                      "east: {polygon: [[10, 0.5], [11.5, 0.5], [11.5, 2], [10, 2]], height: 0.05}"},
+                     {"[9, 6]", "[9, 6, 0.5]"},
+                     {"[9.5, 6.4]", "[9.5, 6.4, 0.3]"},
+                     {"start: [1, 1]", "start: [1, 1, 1.37]"},
+                     {"step: 15}", "step: 15}, climb_rates: [-1, 0, 1]"},
+                     {"task: F found", "task: F there"}}));
+  Random random(1);
+  EXPECT_EQ(trial.run(500, [&](Observation& seen) { seen.poses["a"][2] += 0.02 * random.normal(); }),
+            Phase::accomplished);
+  EXPECT_LT(trial.poses[0].z, 0.1);
 }
 
 TEST(Checkpoint, IsRefusedIfDamagedOrForAnotherMission) {

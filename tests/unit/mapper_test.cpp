@@ -12,11 +12,12 @@ namespace {
 
 Reading measure(Reading model, Vec2 from, Vec2 truth, Random& random) {
   const double sigma = std::sqrt(model.variance_at(distance(from, truth)));
-  model.from = from;
+  model.from = lift(from, 0);
   model.value = {distance(from, truth) + sigma * random.normal(),
-                 angle_of(truth - from) + model.bearing_sigma * random.normal()};
+                 angle_of(truth - from) + model.bearing_sigma * random.normal(), 0};
   if (model.kind == Reading::Kind::Range) model.value.y = 0;
-  if (model.kind == Reading::Kind::Position) model.value = truth + sigma * Vec2{random.normal(), random.normal()};
+  if (model.kind == Reading::Kind::Position)
+    model.value = lift(truth + sigma * Vec2{random.normal(), random.normal()}, 0);
   return model;
 }
 
@@ -32,9 +33,9 @@ Honesty drive_past(const Reading& model, int steps) {
   Honesty honesty;
   for (int world = 0; world < kWorlds; ++world) {
     const Vec2 truth{random.normal(), random.normal()};
-    Estimate estimate = Estimate::from_prior({{}, Symmetric::isotropic(1)});
+    Estimate estimate = Estimate::from_prior({{}, Symmetric::isotropic(1, false)});
     for (int step = 0; step < steps; ++step) estimate.add(measure(model, {-2 + 0.15 * step, 0.3}, truth, random));
-    const double surprise = estimate.now.covariance.inverse().along(estimate.now.mean - truth);
+    const double surprise = estimate.now.covariance.inverse().along(estimate.now.mean - lift(truth, 0));
     honesty.mean_surprise += std::min(surprise, 20.0) / kWorlds;
     honesty.inside += surprise < 9.21 ? 1.0 / kWorlds : 0;
   }
@@ -58,17 +59,17 @@ TEST(Estimate, IsHonestForEverySensor) {
 }
 
 TEST(Posterior, OfALinearReadingIsTheKalmanUpdate) {
-  const Gaussian prior{{1, 2}, {2, 0.5, 1}};
-  const Reading reading{Reading::Kind::Position, {}, {2, 1}, 0.5, 0, 0, {}, 1};
+  const Gaussian prior{{1, 2, 0}, {2, 0.5, 1}};
+  const Reading reading{Reading::Kind::Position, {}, {2, 1, 0}, 0.5, 0, 0, {}, 1};
   const Gaussian found = integrate_posterior(prior, {&reading, 1});
-  const Symmetric exact = (prior.covariance.inverse() + Symmetric::isotropic(4)).inverse();
+  const Symmetric exact = (prior.covariance.inverse() + Symmetric::isotropic(4, false)).inverse();
   EXPECT_LT(distance(found.mean, exact * (prior.covariance.inverse() * prior.mean + 4 * reading.value)), 0.03);
   EXPECT_NEAR(found.covariance.trace() / exact.trace(), 1.05, 0.08);
 }
 
 TEST(Posterior, OfOneRangeIsTheWholeRing) {
-  const Estimate ring = Estimate::from_nothing({Reading::Kind::Range, {1, 1}, {3, 0}, 0.01, 0, 0, {}, 1}, 5);
-  EXPECT_LT(distance(ring.now.mean, {1, 1}), 0.1);
+  const Estimate ring = Estimate::from_nothing({Reading::Kind::Range, {1, 1, 0}, {3, 0, 0}, 0.01, 0, 0, {}, 1}, 5);
+  EXPECT_LT(distance(ring.now.mean, {1, 1, 0}), 0.1);
   EXPECT_NEAR(ring.now.covariance.xx, 4.5, 0.3);
   EXPECT_NEAR(ring.now.covariance.yy, 4.5, 0.3);
 }
@@ -165,7 +166,7 @@ TEST_F(Mapping, KeepsALandmarkThatMayBeOutOfSight) {
   start({{"sigma: 1,", "sigma: 6,"}});
   see({}, 50);
   EXPECT_GT(belief().at(0).covariance[0], 36);
-  EXPECT_GT(distance(mapper->hypotheses()[0].where_to_look(), problem.robots[0].start.at), 9);
+  EXPECT_GT(distance(mapper->hypotheses()[0].where_to_look(), problem.robots[0].start.point()), 9);
 }
 
 TEST_F(Mapping, NeverAveragesABiasAway) {

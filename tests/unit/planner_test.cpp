@@ -52,7 +52,7 @@ class Enumeration {
     const Dynamics& dynamics = *problem_.type_of(robot).dynamics;
     for (const Control& control : dynamics.controls()) {
       const Motion motion = dynamics.move(pose, control);
-      track.controls.values.insert(track.controls.values.end(), control.begin(), control.end());
+      track.controls.values.insert(track.controls.values.end(), {control[0], control[1]});
       track.states.values.insert(track.states.values.end(), {motion.end.at.x, motion.end.at.y, motion.end.yaw});
       extend(robot + 1, driven + std::abs(motion.path.length));
       track.controls.values.resize(2 * t);
@@ -97,7 +97,7 @@ TEST(Planner, PredictingCovariancesFindsAPlanWhereFreezingThemHasNone) {
   EXPECT_EQ(plan(small_mission()).status, Status::solved);
   const Plan none = plan(small_mission(), frozen);
   EXPECT_EQ(none.status, Status::infeasible);
-  EXPECT_THAT(none.reason, HasSubstr("'found' asks for probability 0.8, but with no sightings the best is 0.148"));
+  EXPECT_THAT(none.reason, HasSubstr("'found' asks for probability 0.8, but the best is 0.148, as the covariances are frozen"));
   EXPECT_EQ(plan(small_mission({{"sigma: 1,", "sigma: 0.1,"}}), frozen).status, Status::solved);
 }
 

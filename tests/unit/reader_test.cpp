@@ -33,7 +33,7 @@ TEST(MissionReader, NamesThePlaceAndTheCause) {
       {"[2.1, 0], [2.1, 2]", "[2.1, 2], [2.1, 0]", ":6: workspace.obstacles[0]:", "crosses itself"},
       {"[1, 2], [1, 3], [0, 3]", "[1, 2]", ":8: workspace.regions.dock:", "at least 3"},
       {"pole, car", "pole, pole", ":9: classes[2]:", "repeated"},
-      {"[3.5, 1.5]", "[3.5, 1.5, 0]", ":11: landmarks.l1.mean:", "two numbers"},
+      {"[3.5, 1.5]", "[3.5, 1.5, 0]", ":11: landmarks.l1.mean:", "the workspace is planar"},
       {"sigma: 1,", "covariance: [[1, 2], [2, 1]],", ":11: landmarks.l1.covariance:", "not positive definite"},
       {"sigma: 1,", "covariance: [[1, 0.2], [0, 1]],", ":11: landmarks.l1.covariance:", "not symmetric"},
       {"sigma: 1,", "sigma:1,", ":11: landmarks.l1.sigma:1:", "space after the colon"},

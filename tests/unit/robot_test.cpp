@@ -33,7 +33,7 @@ TEST(Sensor, AddsTheInformationOfItsKind) {
   sensor.bearing_sigma = 0.05;
   const auto expect_diagonal = [&](Sensor::Kind kind, double xx, double yy) {
     sensor.kind = kind;
-    const Symmetric information = sensor.information({0, 2});
+    const Symmetric information = sensor.information({}, {0, 2, 0});
     EXPECT_NEAR(information.xx, xx, 1e-9);
     EXPECT_NEAR(information.xy, 0, 1e-9);
     EXPECT_NEAR(information.yy, yy, 1e-9);
@@ -47,11 +47,11 @@ class SensorView : public testing::Test {
  protected:
   /// The robot is at the origin and faces north, where a wall stands 3 m away.
   [[nodiscard]] bool sees(Vec2 mean, double radius = 0) const {
-    return sensor.sees(workspace, {{0, 0}, kPi / 2}, mean, radius);
+    return sensor.sees(workspace, {{0, 0}, kPi / 2}, lift(mean, 0), radius);
   }
 
   Workspace workspace{{{-9, -9}, {1, 0}, {18, 18}}, {Polygon({{-1, 3}, {1, 3}, {1, 4}, {-1, 4}})}};
-  Sensor sensor{Sensor::Kind::Position, 0.5, 5, kPi, {}, true, 1, 0, 0};
+  Sensor sensor{Sensor::Kind::Position, 0.5, 5, kPi, {}, 0, true, false, nullptr, 1, 0, 0};
 };
 
 TEST_F(SensorView, IsLimitedByRangeAndFieldOfView) {
