@@ -35,7 +35,10 @@ def flattened(mission: Mission) -> Mission:
         landmark |= {"mean": landmark["mean"][:2], "covariance": [row[:2] for row in landmark["covariance"][:2]]}
     for robot in flat["robots"].values():
         del robot["start"][2:]
-    del flat["robot_types"]["drone"]["dynamics"]["climb_rates"], flat["robot_types"]["drone"]["sensors"][0]["down_fov_deg"]
+    del (
+        flat["robot_types"]["drone"]["dynamics"]["climb_rates"],
+        flat["robot_types"]["drone"]["sensors"][0]["down_fov_deg"],
+    )
     return flat
 
 
@@ -88,7 +91,9 @@ def kept(bench: Bench, noise: str, probability: float, robust: bool) -> str:
         "task": "F goal",
         "truth": {"noise": noise},
     }
-    promise = bench.run("semplan", "simulate", bench.write(mission), "--runs", 10 * WORLDS, "-o", "-")["promises"]["goal"]
+    promise = bench.run("semplan", "simulate", bench.write(mission), "--runs", 10 * WORLDS, "-o", "-")["promises"][
+        "goal"
+    ]
     share = promise["true"] / promise["claims"]
     return f"{share:.1%}" if share >= probability - 0.002 else f"**{share:.1%}**"
 
@@ -112,7 +117,12 @@ def brushes(bench: Bench, noise: str, robust: bool) -> list[str]:
 def noise(bench: Bench) -> str:
     cases = [(shape, robust) for shape in ("gaussian", "heavy_tailed", "two_peaked") for robust in (False, True)]
     rows = [
-        [f"`{shape}`", "robust" if robust else "Gaussian", *(kept(bench, shape, p, robust) for p in (0.5, 0.9, 0.99)), *brushes(bench, shape, robust)]
+        [
+            f"`{shape}`",
+            "robust" if robust else "Gaussian",
+            *(kept(bench, shape, p, robust) for p in (0.5, 0.9, 0.99)),
+            *brushes(bench, shape, robust),
+        ]
         for shape, robust in cases
     ]
     return table(["noise", "predicate", "50% promised", "90%", "99%", "example: 95% goal", "example: 5% hazard"], rows)

@@ -39,7 +39,9 @@ def sprawl(count: int) -> Mission:
         "landmarks": {f"l{i}": {"mean": [x, y + 1], "sigma": 0.1} for i, (x, y) in enumerate(places)},
         "robot_types": {"k": {"radius": 0.2, "dynamics": {"type": "holonomic", "speeds": [0, 1], "directions": 8}}},
         "robots": {f"r{i}": {"type": "k", "start": list(place)} for i, place in enumerate(places)},
-        "predicates": {f"p{i}": {"robot": f"r{i}", "near": f"l{i}", "within": 1, "probability": 0.9} for i in range(count)},
+        "predicates": {
+            f"p{i}": {"robot": f"r{i}", "near": f"l{i}", "within": 1, "probability": 0.9} for i in range(count)
+        },
         "task": "F (" + " & ".join(f"p{i}" for i in range(count)) + ")",
     }
 
@@ -65,11 +67,23 @@ def pages(bench: Bench) -> str:
     page, rows = importlib.import_module("browser").Browser(), []
     for step in (0.5, 0.1):
         file = bench.scratch / f"{step}.html"
-        timed(bench, "plan", bench.write(importlib.import_module("make_mission").make(100, 30, step, 1)), "--first", "--view", file)
+        timed(
+            bench,
+            "plan",
+            bench.write(importlib.import_module("make_mission").make(100, 30, step, 1)),
+            "--first",
+            "--view",
+            file,
+        )
         opening = []
         for _ in range(5):
             page.open(file)
-            opening.append(page.driver.execute_async_script("requestAnimationFrame(() => setTimeout(() => arguments[0](performance.now())))") / 1000)
+            opening.append(
+                page.driver.execute_async_script(
+                    "requestAnimationFrame(() => setTimeout(() => arguments[0](performance.now())))"
+                )
+                / 1000
+            )
         frames = [each / 1000 for each in page.driver.execute_async_script(SCRUB)]
         rows.append([step, f"{file.stat().st_size / 1e6:.1f} MB", duration(median(opening)), duration(median(frames))])
     page.driver.quit()

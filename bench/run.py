@@ -5,11 +5,11 @@ import re
 import tempfile
 from pathlib import Path
 
+import beyond
+import files
 from harness import Bench
 
-import beyond
 import execution
-import files
 import planning
 import python
 

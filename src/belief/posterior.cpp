@@ -17,27 +17,40 @@ double robust_cost(double surprise) {
   return surprise < square(kTails) ? surprise / 2 : kTails * (std::sqrt(surprise) - kTails / 2);
 }
 
+/// The planar case does without the third coordinate, for speed.
+template <class Point>
+Point as(const Vec3& point) {
+  if constexpr (std::is_same_v<Point, Vec2>) {
+    return point.xy();
+  } else {
+    return point;
+  }
+}
+
 /// The negative log-likelihood at a point. `blur` is added to the noise, so that no peak hides between cells.
-double cost_at(Vec3 point, std::span<const Reading> readings, const Symmetric& blur) {
+template <class Point>
+double cost_at(Point point, std::span<const Reading> readings, const Symmetric& blur) {
   double cost = 0;
   double volume = 1;  // Logarithms are slow, so the normalising factors are multiplied up first.
   for (const Reading& reading : readings) {
-    const Vec3 offset = point - reading.from;
+    const Point offset = point - as<Point>(reading.from);
     const double length = std::max(norm(offset), kTouch);
-    const Vec3 way = (1 / length) * offset;
+    const Point way = (1 / length) * offset;
     if (reading.kind == Reading::Kind::Position) {
       const Symmetric noise = reading.position_noise(length) + blur;
-      cost += robust_cost(noise.inverse().along(reading.value - point));
+      cost += robust_cost(noise.inverse().along(as<Point>(reading.value) - point));
       volume *= noise.determinant();
     } else {
-      const double variance = reading.variance_at(length) + blur.along(way);
+      const double variance = (reading.count == 1 ? square(reading.sigma + reading.sigma_per_meter * length)
+                                                  : reading.variance_at(length)) +
+                              blur.along(way);
       cost += robust_cost(square(reading.value.x - length) / variance);
       volume *= variance;
     }
     if (reading.kind == Reading::Kind::RangeBearing) {
       const double variance = square(reading.bearing_sigma) / reading.count +
-                              std::min(blur.along(lift(left_of(way.xy()), 0)) / square(length), kPi);
-      cost += robust_cost(square(wrap_angle(reading.value.y - angle_of(offset.xy()))) / variance);
+                              std::min(blur.along(Vec2{-way.y, way.x}) / square(length), kPi);
+      cost += robust_cost(square(wrap_angle(reading.value.y - angle_of({offset.x, offset.y}))) / variance);
       volume *= variance;
     }
     if (volume < 1e-100 || volume > 1e100) cost += std::log(std::exchange(volume, 1)) / 2;
@@ -64,15 +77,17 @@ Gaussian integrate_posterior(const Gaussian& prior, std::span<const Reading> rea
   std::vector<double> costs;
   for (int level = 1;; ++level, side /= 2) {
     const Symmetric in_a_cell = (square(side) / 12) * prior.covariance;
+    const Symmetric blur = static_cast<double>(readings.size()) * in_a_cell;
     costs.clear();
     for (const Vec3 cell : cells) {
       costs.push_back(norm2(cell) / 2 +
-                      cost_at(place(cell), readings, static_cast<double>(readings.size()) * in_a_cell));
+                      (spatial ? cost_at(place(cell), readings, blur) : cost_at(place(cell).xy(), readings, blur)));
     }
     const double least = *std::min_element(costs.begin(), costs.end());
     Moments moments;
     double squares = 0;
     std::vector<Vec3> finer;
+    finer.reserve((spatial ? 8 : 4) * cells.size());
     for (std::size_t i = 0; i < cells.size(); ++i) {
       if (costs[i] > least + kNegligible) continue;
       const double weight = std::exp(least - costs[i]);

@@ -66,6 +66,7 @@ struct Symmetric {
     return {scale * yy, scale * -xy, scale * xx};
   }
   [[nodiscard]] double along(Vec3 v) const { return dot(v, *this * v); }
+  [[nodiscard]] double along(Vec2 v) const { return dot(v, {xx * v.x + xy * v.y, xy * v.x + yy * v.y}); }
   /// The standard deviation along the major axis of a covariance.
   [[nodiscard]] double widest() const { return std::sqrt(eigenvalues().greatest); }
 

@@ -67,16 +67,15 @@ bool Workspace::clear_in_height(const Arc& arc, double radius) const {
          });
 }
 
-bool Workspace::blocks_sight(Vec3 from, Vec3 to) const {
-  return blocks_sight(from.xy(), to.xy()) || any_of(storeys_, [&](const Storey& storey) {
-           const auto share = share_among(storey.heights, from.z, to.z - from.z);
-           if (!share) return false;
-           const Vec2 first = lerp(from.xy(), to.xy(), share->first);
-           const Vec2 last = lerp(from.xy(), to.xy(), share->second);
-           const Vec2 middle = lerp(first, last, 0.5);
-           return storey.plane->blocks_sight(first, last) ||
-                  (bounds_.holds_disc(middle, 0) && !storey.plane->fits(middle, 0));
-         });
+bool Workspace::storeys_block_sight(Vec3 from, Vec3 to) const {
+  return any_of(storeys_, [&](const Storey& storey) {
+    const auto share = share_among(storey.heights, from.z, to.z - from.z);
+    if (!share) return false;
+    const Vec2 first = lerp(from.xy(), to.xy(), share->first);
+    const Vec2 last = lerp(from.xy(), to.xy(), share->second);
+    const Vec2 middle = lerp(first, last, 0.5);
+    return storey.plane->blocks_sight(first, last) || (bounds_.holds_disc(middle, 0) && !storey.plane->fits(middle, 0));
+  });
 }
 
 }  // namespace semplan

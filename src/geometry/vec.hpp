@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <vector>
 
 #include "support/containers.hpp"
 
@@ -75,5 +76,13 @@ struct Box {
     return low.x <= other.high.x && other.low.x <= high.x && low.y <= other.high.y && other.low.y <= high.y;
   }
 };
+
+/// Adds points spread evenly round a circle, the first at the angle `phase`.
+inline void add_ring(Vec2 centre, double radius, int count, double phase, std::vector<Vec2>& points) {
+  if (radius == 0) count = 1;
+  const Vec2 turn = direction(2 * kPi / count);
+  Vec2 spoke = radius * direction(phase);
+  for (int i = 0; i < count; ++i, spoke = turn.x * spoke + turn.y * left_of(spoke)) points.push_back(centre + spoke);
+}
 
 }  // namespace semplan

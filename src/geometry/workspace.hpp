@@ -84,7 +84,9 @@ class Workspace {
   }
   /// Whether the line from a free point passes through the interior of the obstacles.
   [[nodiscard]] bool blocks_sight(Vec2 from, Vec2 to) const;
-  [[nodiscard]] bool blocks_sight(Vec3 from, Vec3 to) const;
+  [[nodiscard]] bool blocks_sight(Vec3 from, Vec3 to) const {
+    return blocks_sight(from.xy(), to.xy()) || (!storeys_.empty() && storeys_block_sight(from, to));
+  }
 
   struct Edge {
     Vec2 a;
@@ -97,6 +99,7 @@ class Workspace {
  private:
   void add_edge(Vec2 a, Vec2 b) { edges_.push_back({a, b, distance(a, b)}); }
   void trace_occupancy();
+  [[nodiscard]] bool storeys_block_sight(Vec3 from, Vec3 to) const;
   [[nodiscard]] bool clear_in_plan(const Arc& arc, double radius) const;
   [[nodiscard]] bool clear_in_height(const Arc& arc, double radius) const;
   [[nodiscard]] bool solid(Vec2 p) const;

@@ -1,7 +1,5 @@
 #include <fmt/core.h>
 
-#include <numeric>
-
 #include "io/mission_reader.hpp"
 #include "logic/parser.hpp"
 #include "mission/letters.hpp"
@@ -23,100 +21,6 @@ Formula read_formula(const Field& field, const Declared& declared, Problem& prob
   } catch (const InputError& error) {
     field.fail(error.what());
   }
-}
-
-Who read_who(const Field& predicate, const Names& robots) {
-  const Field field = predicate.one_of({"robot", "all", "any"});
-  if (field.key() == "robot") return {{robots.find(field)}, false, false};
-  Who who{{}, field.key() == "any", field.is_scalar()};
-  if (field.is_scalar()) {
-    if (field.text() != "robots")
-      field.fail("write a list of robots in square brackets, or the word robots for all of them");
-    who.robots.resize(robots.all().size());
-    std::iota(who.robots.begin(), who.robots.end(), 0);
-    return who;
-  }
-  for (const Field& item : field.items()) who.robots.push_back(robots.find(item));
-  if (who.robots.empty()) field.fail("the list is empty; name a robot");
-  sort_unique(who.robots);
-  return who;
-}
-
-Classified read_classified(const Field& entry, const MissionDraft& draft) {
-  const Index landmark = draft.landmarks.find(entry.at("classified"));
-  if (draft.classes.all().empty()) entry.at("classified").fail("the mission has no classes; list them under 'classes'");
-  if (const Field kind = entry.one_of({"class", "entropy_bits"}); kind.key() == "class") {
-    entry.allow_keys({"classified", "class", "probability"});
-    return {landmark, draft.classes.find(kind), entry.at("probability").probability()};
-  }
-  entry.allow_keys({"classified", "entropy_bits"});
-  return {landmark, kNone, entry.at("entropy_bits").positive()};
-}
-
-Relation read_between(const Field& entry, const MissionDraft& draft) {
-  entry.allow_keys({"between", "within"});
-  Relation relation;
-  for (const Field& item : entry.at("between").items()) relation.robots.push_back(draft.robots.find(item));
-  if (relation.robots.size() != 2 || relation.robots[0] == relation.robots[1])
-    entry.at("between").fail("name two different robots, as in [rover, drone]");
-  relation.within = entry.at("within").positive();
-  return relation;
-}
-
-Relation read_custom(const Field& entry, const MissionDraft& draft) {
-  entry.allow_keys({"custom", "robots", "landmarks"});
-  Relation relation;
-  relation.function = entry.at("custom").text();
-  const auto function = draft.extensions.predicates.find(relation.function);
-  if (function == draft.extensions.predicates.end() || !function->second) {
-    std::vector<std::string> known;
-    for (const auto& given : draft.extensions.predicates) known.push_back(given.first);
-    entry.at("custom").fail(fmt::format(
-        "no function {} was given; {}", quote(relation.function),
-        known.empty() ? "load the mission from C++ or Python, and pass it in" : suggest(relation.function, known)));
-  }
-  relation.custom = std::make_shared<const CustomPredicate>(function->second);
-  if (const auto robots = entry.find("robots")) {
-    for (const Field& item : robots->items()) relation.robots.push_back(draft.robots.find(item));
-  }
-  if (const auto landmarks = entry.find("landmarks")) {
-    if (draft.problem.endless && !landmarks->items().empty())
-      landmarks->fail(
-          "nothing can tell what a function makes of covariances that shrink for ever; drop this, or 'endless'");
-    for (const Field& item : landmarks->items()) relation.landmarks.push_back(draft.landmarks.find(item));
-  }
-  if (relation.robots.empty() && relation.landmarks.empty())
-    entry.fail("it speaks of nothing; list its 'robots' or 'landmarks'");
-  return relation;
-}
-
-Predicate read_predicate(const Field& entry, MissionDraft& draft, const Declared& declared) {
-  if (!entry.is_table()) return {entry.key(), read_formula(entry, declared, draft.problem)};
-  entry.allow_keys({"robot", "all", "any", "near", "near_class", "within", "probability", "robust", "localized", "det",
-                    "sigma", "inside", "classified", "class", "entropy_bits", "between", "custom", "robots",
-                    "landmarks"});
-  const Field form = entry.one_of({"near", "near_class", "localized", "inside", "classified", "between", "custom"});
-  if (form.key() == "classified") return {entry.key(), read_classified(entry, draft)};
-  if (form.key() == "between") return {entry.key(), read_between(entry, draft)};
-  if (form.key() == "custom") return {entry.key(), read_custom(entry, draft)};
-  if (form.key() == "localized") {
-    entry.allow_keys({"localized", "det", "sigma"});
-    const Field limit = entry.one_of({"det", "sigma"});
-    return {entry.key(), Localized{draft.landmarks.find(form), limit.positive(), limit.key() == "sigma"}};
-  }
-  if (form.key() == "inside") {
-    entry.allow_keys({"robot", "all", "any", "inside"});
-    return {entry.key(), Inside{read_who(entry, draft.robots), draft.regions.find(form)}};
-  }
-  entry.allow_keys({"robot", "all", "any", form.key(), "within", "probability", "robust"});
-  Near near{read_who(entry, draft.robots),         kNone, kNone, entry.at("within").positive(),
-            entry.at("probability").probability(), {}};
-  if (near.probability < 1e-6) entry.at("probability").fail("it would hold everywhere; use at least 1e-6");
-  if (form.key() == "near") near.landmark = draft.landmarks.find(form);
-  if (form.key() == "near_class") near.kind = draft.classes.find(form);
-  const std::optional<Field> robust = entry.find("robust");
-  near.odds = {robust && robust->boolean() ? Odds::Kind::Least : Odds::Kind::Gaussian, draft.problem.spatial()};
-  return {entry.key(), near};
 }
 
 /// A robust predicate takes the bound that is safe for the way in which the mission uses it.
@@ -193,7 +97,10 @@ void read_logic(const Field& root, MissionDraft& draft) {
   const std::vector<Field> entries = section ? section->entries() : std::vector<Field>{};
   Declared declared;
   for (const Field& entry : entries) declared.insert(entry.key());
-  for (const Field& entry : entries) problem.define(read_predicate(entry, draft, declared));
+  for (const Field& entry : entries) {
+    problem.define(entry.is_table() ? read_basic_predicate(entry, draft)
+                                    : Predicate{entry.key(), read_formula(entry, declared, problem)});
+  }
   Expansion expansion(problem);
   for (const Field& entry : entries) expansion.of({Formula::Op::Name, entry.key(), {}}, entry);
 

@@ -29,6 +29,9 @@ void warn_of_weak_logic(const Field& root, Problem& problem);
 
 /// Refuses a key that makes no sense in a planar mission.
 void expect_three_dimensions(const Field& field, const Problem& problem);
+Sensor read_sensor(const Field& field, const MissionDraft& draft);
+/// One that is a table, not a formula.
+Predicate read_basic_predicate(const Field& entry, const MissionDraft& draft);
 Polygon read_polygon(const Field& field);
 void read_landmarks(const Field& table, MissionDraft& draft);
 /// Reads the contents of the file that `source`, a mission's landmarks_from, names.

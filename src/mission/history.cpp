@@ -27,6 +27,7 @@ History::History(const Problem& problem, std::vector<std::vector<Pose>> paths, u
     : problem_(problem),
       paths_(std::move(paths)),
       sightings_(problem.landmarks.size()),
+      times_(problem.landmarks.size()),
       truths_(problem.predicates.size()) {
   if (length() == 1) return;
   std::vector<Index> everything(problem.landmarks.size());
@@ -43,15 +44,26 @@ History::History(const Problem& problem, std::vector<std::vector<Pose>> paths, u
       });
     }
   });
-  for (auto& own : by_robot) {
-    for (const Sighting& sighting : std::exchange(own, {})) sightings_[sighting.landmark].push_back(sighting);
+  std::vector<std::size_t> counts(sightings_.size());
+  for (const auto& own : by_robot) {
+    for (const Sighting& sighting : own) ++counts[sighting.landmark];
   }
-  for (Index landmark = 0; landmark < sightings_.size(); ++landmark) {
-    auto& sightings = sightings_[landmark];
-    std::stable_sort(sightings.begin(), sightings.end(), [](const auto& a, const auto& b) { return a.time < b.time; });
-    Symmetric total = problem.landmarks[landmark].information();
-    for (Sighting& sighting : sightings) sighting.information = total += sighting.information;
+  for (Index landmark = 0; landmark < counts.size(); ++landmark) sightings_[landmark].reserve(counts[landmark]);
+  std::vector<std::size_t> taken(by_robot.size());
+  for (Index time = 1; time < length(); ++time) {
+    for (Index robot = 0; robot < by_robot.size(); ++robot) {
+      for (std::size_t& i = taken[robot]; i < by_robot[robot].size() && by_robot[robot][i].time == time; ++i)
+        note(by_robot[robot][i]);
+    }
   }
+}
+
+void History::note(const Sighting& sighting) {
+  std::vector<Sighting>& known = sightings_[sighting.landmark];
+  const Symmetric before =
+      known.empty() ? problem_.landmarks[sighting.landmark].information() : known.back().information;
+  known.emplace_back(sighting).information += before;
+  times_[sighting.landmark].push_back(sighting.time);
 }
 
 History History::of_moment(const Problem& problem, const std::vector<Pose>& poses) {
@@ -62,10 +74,9 @@ History History::of_moment(const Problem& problem, const std::vector<Pose>& pose
 }
 
 const History::Sighting* History::last_sighting(Index landmark, std::size_t time) const {
-  const auto& sightings = sightings_[landmark];
-  const auto later =
-      std::partition_point(sightings.begin(), sightings.end(), [&](const Sighting& s) { return s.time <= time; });
-  return later == sightings.begin() ? nullptr : &*std::prev(later);
+  const std::vector<Index>& times = times_[landmark];
+  const auto count = static_cast<std::size_t>(std::upper_bound(times.begin(), times.end(), time) - times.begin());
+  return count == 0 ? nullptr : &sightings_[landmark][count - 1];
 }
 
 Symmetric History::gain(Index landmark, std::size_t after, std::size_t until) const {

@@ -48,6 +48,7 @@ class History {
     Symmetric information;  ///< Its own gain at first; then the landmark's total after it.
   };
 
+  void note(const Sighting& sighting);
   /// Null if there is none by then.
   [[nodiscard]] const Sighting* last_sighting(Index landmark, std::size_t time) const;
   [[nodiscard]] Truths truths(const Near& near) const;
@@ -60,6 +61,7 @@ class History {
   const Problem& problem_;
   std::vector<std::vector<Pose>> paths_;
   std::vector<std::vector<Sighting>> sightings_;  ///< For each landmark, in order of time.
+  std::vector<std::vector<Index>> times_;         ///< Of those, packed for searching.
   std::vector<Truths> truths_;
 };
 

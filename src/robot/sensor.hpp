@@ -49,4 +49,35 @@ struct Sensor {
   [[nodiscard]] bool frames(const Pose& pose, Vec3 offset) const;
 };
 
+// These two are in the innermost loop of every search.
+
+inline bool Sensor::sees(const Workspace& workspace, const Pose& pose, Vec3 point, double radius) const {
+  const Vec3 offset = point - pose.point();
+  const double length = norm(offset);
+  if (length < min_range || (length > range && !half_footprint) ||
+      ((down_slope > 0 || directional()) && !frames(pose, offset)))
+    return false;
+  if (line_of_sight && length > radius &&
+      workspace.blocks_sight(pose.point(), pose.point() + (1 - radius / length) * offset)) {
+    return false;
+  }
+  return !custom || custom_noise(pose, point).has_value();
+}
+
+inline Symmetric Sensor::information(const Pose& pose, Vec3 point) const {
+  if (custom) {
+    const std::optional<Symmetric> noise = custom_noise(pose, point);
+    return noise ? noise->inverse() : Symmetric{};
+  }
+  const Vec3 offset = point - pose.point();
+  const double length2 = norm2(offset);
+  const double precision = 1 / square(sigma + sigma_per_meter * std::sqrt(length2));
+  if (kind == Kind::Position) return Symmetric::isotropic(precision, spatial);
+  const Symmetric along = (precision / length2) * Symmetric::outer(offset);
+  if (kind == Kind::Range) return along;
+  const Symmetric across = spatial ? Symmetric::isotropic(length2, true) - Symmetric::outer(offset)
+                                   : Symmetric::outer(lift(left_of(offset.xy()), 0));
+  return along + (1 / square(length2 * bearing_sigma)) * across;
+}
+
 }  // namespace semplan

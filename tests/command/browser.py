@@ -42,7 +42,9 @@ class Browser:
         return self.run("return [...document.querySelectorAll(arguments[0])].map(n => n.textContent)", selector)
 
     def seek(self, step):
-        script = "const s = document.getElementById('scrub'); s.value = arguments[0]; s.dispatchEvent(new Event('input'))"
+        script = (
+            "const s = document.getElementById('scrub'); s.value = arguments[0]; s.dispatchEvent(new Event('input'))"
+        )
         self.run(script, step)
 
     def complaints(self):

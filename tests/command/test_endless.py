@@ -2,6 +2,7 @@
 
 import json
 import random
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -16,7 +17,10 @@ def endless(task, starts=((1, 1),), **rest):
 
 
 def labels(states):
-    inside = {name: np.all((states[:, :2] >= low) & (states[:, :2] <= high), axis=1) for name, (low, _, high, _) in PLACES.items()}
+    inside = {
+        name: np.all((states[:, :2] >= low) & (states[:, :2] <= high), axis=1)
+        for name, (low, _, high, _) in PLACES.items()
+    }
     return [",".join(name for name in PLACES if inside[name][time]) for time in range(len(states))]
 
 
@@ -25,9 +29,13 @@ LOOPS = {
     "drone": endless(PATROL, kinds=[kind(DRONE)]),
     "rook": endless(PATROL, kinds=[kind(ROOK)], endless={"within": 1e-6}),
     "car": endless(PATROL, [(2, 2)], kinds=[kind(CAR)], size=(11, 11)),
-    "car_round_a_block": endless("G F a & G F d", [(2, 2)], kinds=[kind(CAR, radius=0.2)], size=(11, 11), walls=[box(3.5, 3.5, 6.5, 6.5)]),
+    "car_round_a_block": endless(
+        "G F a & G F d", [(2, 2)], kinds=[kind(CAR, radius=0.2)], size=(11, 11), walls=[box(3.5, 3.5, 6.5, 6.5)]
+    ),
     "car_that_stays": endless("F G e", [(2, 2)], kinds=[kind(CAR)], regions={"e": box(5, 5, 9.5, 9.5)}),
-    "two_cars": endless("G F a0 & G F b0 & G F d1 & G F c1", [(2, 2), (5, 2)], kinds=[kind(CAR, radius=0.2)], size=(12, 12)),
+    "two_cars": endless(
+        "G F a0 & G F b0 & G F d1 & G F c1", [(2, 2), (5, 2)], kinds=[kind(CAR, radius=0.2)], size=(12, 12)
+    ),
     "coarse_turns": endless(PATROL, kinds=[kind(ROVER | {"turn_rates_deg": [-90, 0, 90]})]),
     "settle": endless("F G a"),
     "errand_then_patrol": endless("F d & G F a & G F b & (!a U d)"),
@@ -37,8 +45,15 @@ LOOPS = {
     "either_patrol": endless("(G F a & G F c) | (G F b & G F d)", walls=[box(3.9, 6.9, 6.1, 9.1)]),
     "in_and_out": endless("G F a & G F !a"),
     "keep_safe": endless("G !c"),
-    "three_share_the_ground": endless("G F a0 & G F d0 & G F b1 & G F a1 & G F d2 & G F b2", [(1, 1), (3, 1), (5, 1)], kinds=[kind(radius=0.25)]),
-    "sightings_first": endless("G F n & G F a & G !h", kinds=[kind(sensors=[LOCATOR])], landmarks={"l": {"mean": [8, 3], "sigma": 0.6}, "p": {"mean": [5, 5], "sigma": 0.4}}, predicates={"n": near("l", 0.4, 0.9), "h": near("p", 0.6, 0.05)}),
+    "three_share_the_ground": endless(
+        "G F a0 & G F d0 & G F b1 & G F a1 & G F d2 & G F b2", [(1, 1), (3, 1), (5, 1)], kinds=[kind(radius=0.25)]
+    ),
+    "sightings_first": endless(
+        "G F n & G F a & G !h",
+        kinds=[kind(sensors=[LOCATOR])],
+        landmarks={"l": {"mean": [8, 3], "sigma": 0.6}, "p": {"mean": [5, 5], "sigma": 0.4}},
+        predicates={"n": near("l", 0.4, 0.9), "h": near("p", 0.6, 0.05)},
+    ),
 }
 
 
@@ -57,7 +72,7 @@ def test_a_patrol_comes_back_to_each_place_in_every_lap(semplan):
     states = np.array(semplan.simulate(LOOPS["rover"], "--laps", 40)["robots"]["r0"]["states"])
     seen = [label for label in labels(states) if label]
     assert "c" not in seen
-    assert sum(before != after for before, after in zip(seen, seen[1:], strict=False)) >= 40
+    assert sum(before != after for before, after in pairwise(seen)) >= 40
 
 
 def test_five_drones_patrol_the_city(semplan, examples):
@@ -89,13 +104,22 @@ def test_check_rejects_a_loop_that_is_not_one(semplan, change, fault):
 
 def test_check_rejects_a_goal_that_only_the_prefix_meets(semplan):
     semplan.plan(endless("F d & G F a"))
-    assert "'G F d' does not hold" in semplan("check", semplan.write(endless("G F d & G F a")), "plan.json", status=1).stderr
+    assert (
+        "'G F d' does not hold"
+        in semplan("check", semplan.write(endless("G F d & G F a")), "plan.json", status=1).stderr
+    )
 
 
 @pytest.mark.parametrize(("x", "task", "status"), [(5.2, "G F n", 0), (5.6, "G F n", 1), (5.6, "F n", 0)])
 def test_check_follows_the_covariance_through_all_laps(semplan, x, task, status):
     """Just outside the disc, a vague belief gives some probability, and sightings take it away."""
-    watch = endless(task, [(x, 5)], kinds=[kind(DRONE, [LOCATOR | {"sigma": 5}])], landmarks={"l": {"mean": [5, 5], "sigma": 0.3}}, predicates={"n": near("l", 0.5, 0.1)})
+    watch = endless(
+        task,
+        [(x, 5)],
+        kinds=[kind(DRONE, [LOCATOR | {"sigma": 5}])],
+        landmarks={"l": {"mean": [5, 5], "sigma": 0.3}},
+        predicates={"n": near("l", 0.5, 0.1)},
+    )
     track = {"states": [[x, 5, 0]] * 2, "controls": [[0, 0]]}
     plan = {"format": 1, "status": "solved", "horizon": 1, "loop_start": 0, "cost": 0.05, "robots": {"r0": track}}
     (semplan.folder / "plan.json").write_text(json.dumps(plan))
@@ -115,7 +139,16 @@ def test_random_tasks_are_solved_or_refused_and_never_misjudged(semplan):
     draw, solved = random.Random(1), 0
     for _ in range(40):
         task = f"X X (F ({draw_formula(draw, 3)})) & G F ({draw_formula(draw, 1)})"
-        semplan("plan", semplan.write(endless(task, kinds=[kind(DRONE)])), "-o", "p.json", "--first", "--iterations", 1000, status=None)
+        semplan(
+            "plan",
+            semplan.write(endless(task, kinds=[kind(DRONE)])),
+            "-o",
+            "p.json",
+            "--first",
+            "--iterations",
+            1000,
+            status=None,
+        )
         plan = json.loads((semplan.folder / "p.json").read_text())
         assert "replay rejected" not in plan.get("reason", ""), task
         if plan["status"] == "solved":

@@ -98,7 +98,7 @@ def test_an_origin_that_is_not_a_number_is_refused(semplan):
     text = yaml.safe_dump({"image": "m.pgm", **LEGEND, "origin": "here"}).replace("here", "[0, 0, -nan]")
     (semplan.folder / "map.yaml").write_text(text)
     error = semplan("check", semplan.write(on_map("map.yaml", (1, 1))), status=2).stderr
-    assert "origin[2]: found '-nan'"  in error
+    assert "origin[2]: found '-nan'" in error
 
 
 def test_the_depot_is_warned_about_and_the_sandbox_is_not(semplan, reference):

@@ -26,7 +26,10 @@ SEEING = [kind(sensors=[LOCATOR])]
         (mission("F a", regions={"a": box(0, 9.9, 10, 10)}, kinds=[kind(radius=0.3)]), "radius below 0.1 m"),
         (mission("F a", walls=[box(7, 4, 9, 6)], regions=GOAL), "'a' lies inside an obstacle"),
         (mission("F a", regions=GOAL, kinds=[kind(DRONE | {"speeds": [0]})]), "cannot move"),
-        (mission("F n", predicates={"n": near("l")}, **CAGED), "probability 0.8, but the best is 0.044, as no robot has"),
+        (
+            mission("F n", predicates={"n": near("l")}, **CAGED),
+            "probability 0.8, but the best is 0.044, as no robot has",
+        ),
         (mission("F known", predicates=KNOWN, **CAGED), "no robot has a sensor to localise 'l'"),
         (mission("F known", predicates=KNOWN, kinds=SEEING, **CAGED), "no robot can get to where it sees 'l'"),
         (mission("F (a & b)", regions=GOAL | {"b": spot(2, 2)}), "robot 'r0' at 'a' and at 'b' at once"),

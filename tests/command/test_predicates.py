@@ -20,16 +20,44 @@ def between(within, a="r0", b="r1"):
 
 TEAMS = {
     "meet": mission("F m", [(1, 1), (9, 9)], kinds=[kind(radius=0.2)], predicates={"m": between(0.6)}),
-    "meet_at_a_goal": mission("F (m & a0)", [(1, 1), (9, 9)], regions={"a": spot(2, 8)}, predicates={"m": between(0.6)}),
+    "meet_at_a_goal": mission(
+        "F (m & a0)", [(1, 1), (9, 9)], regions={"a": spot(2, 8)}, predicates={"m": between(0.6)}
+    ),
     "meet_across_a_fence": mission("F m", [(1, 1), (9, 9)], walls=[box(4.9, 0, 5.1, 10)], predicates={"m": between(1)}),
     "meet_a_fixed_one": mission("F m", [(9, 9), (1, 1)], kinds=[kind(FIXED), kind(CAR)], predicates={"m": between(1)}),
     "part_and_meet_again": mission("F (!m & F k)", [(5, 5), (5, 6)], predicates={"m": between(9), "k": between(1)}),
-    "stay_linked": mission("F a0 & G m", [(1, 1), (2, 1)], walls=[box(4, 0, 5, 8)], regions={"a": spot(9, 1)}, predicates={"m": between(2)}),
-    "stay_linked_to_a_slow_one": mission("F (a0 & F b0) & G m", [(1, 1), (2, 1)], kinds=[kind(DRONE, radius=0.2), kind(SLOW, radius=0.2)], walls=[box(4, 0, 5, 8)], regions={"a": spot(9, 1), "b": spot(1, 9)}, predicates={"m": between(2)}),
-    "relay": mission("F a0 & G (m & k)", [(1, 1), (2, 1), (1, 2)], kinds=[kind(DRONE), kind(DRONE), kind(FIXED)], regions={"a": spot(7, 7)}, predicates={"m": between(4.5), "k": between(4.5, "r1", "r2")}),
-    "keep_apart": mission("F (a0 & b1) & G !m", [(1, 5), (9, 5)], regions={"a": spot(9, 5), "b": spot(1, 5)}, predicates={"m": between(3)}),
-    "keep_apart_from_an_idle_one": mission("F a0 & G !m", [(1, 5), (8, 5)], regions={"a": spot(9, 5)}, predicates={"m": between(3)}),
-    "patrol_linked": mission("G F a0 & G F b0 & G m", [(1, 1), (2, 1)], kinds=[kind(DRONE)], regions={"a": spot(9, 1), "b": spot(1, 9)}, predicates={"m": between(3)}, endless=True),
+    "stay_linked": mission(
+        "F a0 & G m", [(1, 1), (2, 1)], walls=[box(4, 0, 5, 8)], regions={"a": spot(9, 1)}, predicates={"m": between(2)}
+    ),
+    "stay_linked_to_a_slow_one": mission(
+        "F (a0 & F b0) & G m",
+        [(1, 1), (2, 1)],
+        kinds=[kind(DRONE, radius=0.2), kind(SLOW, radius=0.2)],
+        walls=[box(4, 0, 5, 8)],
+        regions={"a": spot(9, 1), "b": spot(1, 9)},
+        predicates={"m": between(2)},
+    ),
+    "relay": mission(
+        "F a0 & G (m & k)",
+        [(1, 1), (2, 1), (1, 2)],
+        kinds=[kind(DRONE), kind(DRONE), kind(FIXED)],
+        regions={"a": spot(7, 7)},
+        predicates={"m": between(4.5), "k": between(4.5, "r1", "r2")},
+    ),
+    "keep_apart": mission(
+        "F (a0 & b1) & G !m", [(1, 5), (9, 5)], regions={"a": spot(9, 5), "b": spot(1, 5)}, predicates={"m": between(3)}
+    ),
+    "keep_apart_from_an_idle_one": mission(
+        "F a0 & G !m", [(1, 5), (8, 5)], regions={"a": spot(9, 5)}, predicates={"m": between(3)}
+    ),
+    "patrol_linked": mission(
+        "G F a0 & G F b0 & G m",
+        [(1, 1), (2, 1)],
+        kinds=[kind(DRONE)],
+        regions={"a": spot(9, 1), "b": spot(1, 9)},
+        predicates={"m": between(3)},
+        endless=True,
+    ),
 }
 
 
@@ -53,7 +81,9 @@ def test_robots_cannot_be_asked_to_come_closer_than_they_may(semplan):
 
 def test_the_largest_deviation_needs_a_second_direction(semplan):
     landmarks = {"l": {"mean": [6, 6], "sigma": 1}}
-    task = mission("F s", kinds=[kind(sensors=[RANGER])], landmarks=landmarks, predicates={"s": {"localized": "l", "sigma": 0.08}})
+    task = mission(
+        "F s", kinds=[kind(sensors=[RANGER])], landmarks=landmarks, predicates={"s": {"localized": "l", "sigma": 0.08}}
+    )
     information = np.eye(2)
     for state in semplan.plan(task)["robots"]["r0"]["states"][1:]:
         offset = np.subtract([6, 6], state[:2])
@@ -81,7 +111,15 @@ def test_the_executive_looks_where_a_plan_cannot_foresee_the_class(semplan, exam
 
 @pytest.mark.parametrize(("real", "status"), [("person", 0), ("dummy", 1)])
 def test_a_class_probability_is_met_only_if_the_class_is_true(semplan, real, status):
-    task = mission("F p", kinds=[kind(sensors=[LOCATOR])], classes=["person", "dummy"], classifier=0.7, landmarks={"l": {"mean": [8, 8], "sigma": 0.3}}, predicates={"p": {"classified": "l", "class": "person", "probability": 0.999}}, truth={"landmarks": {"l": {"position": [8, 8], "class": real}}})
+    task = mission(
+        "F p",
+        kinds=[kind(sensors=[LOCATOR])],
+        classes=["person", "dummy"],
+        classifier=0.7,
+        landmarks={"l": {"mean": [8, 8], "sigma": 0.3}},
+        predicates={"p": {"classified": "l", "class": "person", "probability": 0.999}},
+        truth={"landmarks": {"l": {"position": [8, 8], "class": real}}},
+    )
     run = semplan.simulate(task, status=status)
     assert run["landmarks"]["l"]["class"][real] > 0.99
     assert run.get("diagnosis") == (None if status == 0 else "'l' is a 'dummy'")
@@ -90,7 +128,11 @@ def test_a_class_probability_is_met_only_if_the_class_is_true(semplan, real, sta
 def test_a_robust_plan_keeps_chebyshevs_distances(semplan):
     landmarks = {"goal": {"mean": [9, 5], "sigma": 0.1}, "pole": {"mean": [5, 5], "sigma": 0.3}}
     predicates = {"g": near("goal", 0.6, 0.9) | {"robust": True}, "h": near("pole", 0.5, 0.05) | {"robust": True}}
-    states = np.array(semplan.plan(mission("F g & G !h", [(1, 5)], landmarks=landmarks, predicates=predicates))["robots"]["r0"]["states"])
+    states = np.array(
+        semplan.plan(mission("F g & G !h", [(1, 5)], landmarks=landmarks, predicates=predicates))["robots"]["r0"][
+            "states"
+        ]
+    )
     assert 1 / (1 + ((np.linalg.norm(states[:, :2] - [5, 5], axis=1).min() - 0.5) / 0.3) ** 2) < 0.05
     assert 0.02 / (0.02 + (0.6 - np.linalg.norm(states[-1, :2] - [9, 5])) ** 2) <= 0.1
 
@@ -115,5 +157,7 @@ def test_robust_promises_hold_under_other_noise(semplan, examples, noise):
     ],
 )
 def test_what_is_not_supported_is_refused_with_the_key(semplan, predicate, task, key):
-    bad = mission(task, regions={"a": spot(5, 5)}, landmarks={"l": {"mean": [8, 8], "sigma": 1}}, predicates={"p": predicate})
+    bad = mission(
+        task, regions={"a": spot(5, 5)}, landmarks={"l": {"mean": [8, 8], "sigma": 1}}, predicates={"p": predicate}
+    )
     assert key in semplan("check", semplan.write(bad), status=2).stderr

@@ -32,7 +32,15 @@ def test_the_schema_and_the_reader_know_the_same_keys():
         for part in node.values() if isinstance(node, dict) else node if isinstance(node, list) else ():
             yield from keys_in(part)
 
-    parts = ["mission_reader", "workspace_reader", "belief_reader", "team_reader", "logic_reader", "truth_reader", "landmark_files"]
+    parts = [
+        "mission_reader",
+        "workspace_reader",
+        "belief_reader",
+        "team_reader", "sensor_reader", "predicate_reader",
+        "logic_reader",
+        "truth_reader",
+        "landmark_files",
+    ]
     source = "".join((ROOT / "src" / "io" / f"{part}.cpp").read_text() for part in parts)
     allowed = re.findall(r'"([$\w]+)"', "".join(re.findall(r"allow_keys\((.*?)\);", source, re.DOTALL)))
     assert set(allowed) == set(keys_in(SCHEMA.schema))

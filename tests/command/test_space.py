@@ -49,27 +49,105 @@ WALL = box(4.5, 0, 5.5, 10)
 PAD = prism(spot(9, 5), 0, 0.1)
 HARD = {
     "over_a_wall": spatial("F a", walls=[prism(WALL, 0, 3)], regions={"a": PAD}),
-    "over_a_wall_by_turning": spatial("F a", kinds=[kind(QUAD, radius=0.2)], walls=[prism(WALL, 0, 3)], regions={"a": PAD}),
-    "over_a_wall_without_hovering": spatial("F a", kinds=[kind(PLANE, radius=0.2)], size=(12, 10), heights=[1], walls=[prism(WALL, 0, 3)], regions={"a": prism(spot(9, 5, 1), 0.5, 1.5)}),
+    "over_a_wall_by_turning": spatial(
+        "F a", kinds=[kind(QUAD, radius=0.2)], walls=[prism(WALL, 0, 3)], regions={"a": PAD}
+    ),
+    "over_a_wall_without_hovering": spatial(
+        "F a",
+        kinds=[kind(PLANE, radius=0.2)],
+        size=(12, 10),
+        heights=[1],
+        walls=[prism(WALL, 0, 3)],
+        regions={"a": prism(spot(9, 5, 1), 0.5, 1.5)},
+    ),
     "under_a_beam": spatial("F a", heights=[4], walls=[prism(WALL, 1, 5)], regions={"a": prism(spot(9, 5), 3.5, 4.5)}),
-    "through_a_window": spatial("F a", walls=[box(4.5, 0, 5.5, 7), box(4.5, 8, 5.5, 10), prism(box(4.5, 7, 5.5, 8), 0, 2), prism(box(4.5, 7, 5.5, 8), 3, 5)], regions={"a": PAD}),
-    "over_under_and_over": spatial("F a", walls=[prism(box(2, 0, 3, 10), 0, 3.5), prism(WALL, 1.2, 5), prism(box(7, 0, 8, 10), 0, 3.5)], regions={"a": PAD}),
-    "from_under_a_roof_to_under_another": spatial("F a", walls=[prism(box(0, 0, 3, 10), 1, 1.4), prism(WALL, 0, 3), prism(box(7, 0, 10, 10), 1, 1.4)], regions={"a": PAD}),
-    "up_a_stairwell": spatial("F a", walls=[prism(box(0, 0, 8, 10), 2, 2.4), prism(box(8, 0, 10, 8), 2, 2.4)], regions={"a": prism(spot(1, 1), 3, 4)}),
-    "round_a_stack_with_no_gap": spatial("F a", walls=[prism(box(4.5, 0, 5.5, 9), 0, 2), prism(box(4.5, 0, 5.5, 9), 2, 5)], regions={"a": PAD}),
+    "through_a_window": spatial(
+        "F a",
+        walls=[
+            box(4.5, 0, 5.5, 7),
+            box(4.5, 8, 5.5, 10),
+            prism(box(4.5, 7, 5.5, 8), 0, 2),
+            prism(box(4.5, 7, 5.5, 8), 3, 5),
+        ],
+        regions={"a": PAD},
+    ),
+    "over_under_and_over": spatial(
+        "F a",
+        walls=[prism(box(2, 0, 3, 10), 0, 3.5), prism(WALL, 1.2, 5), prism(box(7, 0, 8, 10), 0, 3.5)],
+        regions={"a": PAD},
+    ),
+    "from_under_a_roof_to_under_another": spatial(
+        "F a",
+        walls=[prism(box(0, 0, 3, 10), 1, 1.4), prism(WALL, 0, 3), prism(box(7, 0, 10, 10), 1, 1.4)],
+        regions={"a": PAD},
+    ),
+    "up_a_stairwell": spatial(
+        "F a",
+        walls=[prism(box(0, 0, 8, 10), 2, 2.4), prism(box(8, 0, 10, 8), 2, 2.4)],
+        regions={"a": prism(spot(1, 1), 3, 4)},
+    ),
+    "round_a_stack_with_no_gap": spatial(
+        "F a", walls=[prism(box(4.5, 0, 5.5, 9), 0, 2), prism(box(4.5, 0, 5.5, 9), 2, 5)], regions={"a": PAD}
+    ),
     "onto_a_roof": spatial("F a", walls=[prism(box(6, 3, 10, 7), 0, 3)], regions={"a": prism(spot(8, 5), 3, 3.6)}),
     "take_off_and_land": spatial("F (!a & F a)", regions={"a": prism(box(0, 0, 10, 10), 0, 1)}),
     "over_a_no_fly_zone": spatial("F a & G !b", regions={"a": PAD, "b": prism(WALL, 0, 3)}),
-    "below_a_ceiling_rule": spatial("F a & G b", walls=[prism(box(4.5, 0, 5.5, 9), 0, 3)], regions={"a": PAD, "b": prism(box(0, 0, 10, 10), 0, 2)}),
-    "over_a_hazard_in_a_corridor": spatial("F a & G !h", size=(10, 2), regions={"a": prism(spot(9, 1), 0, 0.1)}, predicates={"h": near("l", 1.5, 0.05)}, **thing(5, 1, 0)),
-    "to_a_landmark_in_the_air": spatial("F n", kinds=[kind(FLYER, [{"type": "position", "range": 2, "sigma": 0.3}])], predicates={"n": near("l", 0.4, 0.9)}, **thing(8, 8, 3.3)),
-    "by_ranges_alone": spatial("F n", kinds=[kind(FLYER, [{"type": "range", "range": 4, "sigma": 0.1}])], predicates={"n": near("l", 0.5, 0.9)}, **thing(8, 8, 2, 0.5)),
-    "by_range_and_angles": spatial("F n", kinds=[kind(QUAD, [{"type": "range_bearing", "range": 4, "fov_deg": 90, "sigma": 0.1, "bearing_sigma_deg": 3}])], predicates={"n": near("l", 0.5, 0.9)}, **thing(8, 8, 2, 0.5)),
-    "look_down_and_then_land": spatial("F n", kinds=[kind(FLYER, [DOWN])], predicates={"n": near("l", 0.4, 0.9)}, **thing(8, 8, 0)),
-    "rover_under_a_beam_and_round_a_kerb": spatial("F n", kinds=[kind(ROVER, radius=0.2)], walls=[prism(box(3, 0, 4, 10), 1, 2), prism(box(6, 0, 7, 9), 0, 0.1)], predicates={"n": near("l", 0.8, 0.8)}, **thing(9, 2, 0.5, 0.05)),
-    "drones_swap_in_a_tall_corridor": spatial("F (b0 & a1)", [(1, 0.3), (9, 0.3)], size=(10, 0.6), regions={"a": prism(spot(1, 0.3, 0.2), 0, 0.1), "b": prism(spot(9, 0.3, 0.2), 0, 0.1)}),
-    "drone_passes_over_a_rover": spatial("F b0 & G a1", [(1, 0.3), (5, 0.3)], size=(10, 0.6), kinds=[kind(FLYER, radius=0.2), kind(ROVER, radius=0.2)], regions={"a": spot(5, 0.3, 0.2), "b": prism(spot(9, 0.3, 0.2), 0, 0.1)}),
-    "patrol_across_a_wall": spatial("G F a & G F b", walls=[prism(WALL, 0, 3)], regions={"a": PAD, "b": prism(spot(1, 5), 0, 0.1)}, endless=True),
+    "below_a_ceiling_rule": spatial(
+        "F a & G b", walls=[prism(box(4.5, 0, 5.5, 9), 0, 3)], regions={"a": PAD, "b": prism(box(0, 0, 10, 10), 0, 2)}
+    ),
+    "over_a_hazard_in_a_corridor": spatial(
+        "F a & G !h",
+        size=(10, 2),
+        regions={"a": prism(spot(9, 1), 0, 0.1)},
+        predicates={"h": near("l", 1.5, 0.05)},
+        **thing(5, 1, 0),
+    ),
+    "to_a_landmark_in_the_air": spatial(
+        "F n",
+        kinds=[kind(FLYER, [{"type": "position", "range": 2, "sigma": 0.3}])],
+        predicates={"n": near("l", 0.4, 0.9)},
+        **thing(8, 8, 3.3),
+    ),
+    "by_ranges_alone": spatial(
+        "F n",
+        kinds=[kind(FLYER, [{"type": "range", "range": 4, "sigma": 0.1}])],
+        predicates={"n": near("l", 0.5, 0.9)},
+        **thing(8, 8, 2, 0.5),
+    ),
+    "by_range_and_angles": spatial(
+        "F n",
+        kinds=[
+            kind(QUAD, [{"type": "range_bearing", "range": 4, "fov_deg": 90, "sigma": 0.1, "bearing_sigma_deg": 3}])
+        ],
+        predicates={"n": near("l", 0.5, 0.9)},
+        **thing(8, 8, 2, 0.5),
+    ),
+    "look_down_and_then_land": spatial(
+        "F n", kinds=[kind(FLYER, [DOWN])], predicates={"n": near("l", 0.4, 0.9)}, **thing(8, 8, 0)
+    ),
+    "rover_under_a_beam_and_round_a_kerb": spatial(
+        "F n",
+        kinds=[kind(ROVER, radius=0.2)],
+        walls=[prism(box(3, 0, 4, 10), 1, 2), prism(box(6, 0, 7, 9), 0, 0.1)],
+        predicates={"n": near("l", 0.8, 0.8)},
+        **thing(9, 2, 0.5, 0.05),
+    ),
+    "drones_swap_in_a_tall_corridor": spatial(
+        "F (b0 & a1)",
+        [(1, 0.3), (9, 0.3)],
+        size=(10, 0.6),
+        regions={"a": prism(spot(1, 0.3, 0.2), 0, 0.1), "b": prism(spot(9, 0.3, 0.2), 0, 0.1)},
+    ),
+    "drone_passes_over_a_rover": spatial(
+        "F b0 & G a1",
+        [(1, 0.3), (5, 0.3)],
+        size=(10, 0.6),
+        kinds=[kind(FLYER, radius=0.2), kind(ROVER, radius=0.2)],
+        regions={"a": spot(5, 0.3, 0.2), "b": prism(spot(9, 0.3, 0.2), 0, 0.1)},
+    ),
+    "patrol_across_a_wall": spatial(
+        "G F a & G F b", walls=[prism(WALL, 0, 3)], regions={"a": PAD, "b": prism(spot(1, 5), 0, 0.1)}, endless=True
+    ),
 }
 
 
@@ -128,7 +206,14 @@ def test_a_goal_in_the_air_is_infeasible_for_a_rover(semplan):
 def test_a_drone_explores_with_a_downward_camera(semplan):
     goal = {"robot": "r0", "near_class": "box", "within": 0.6, "probability": 0.8}
     truth = {"landmarks": {"b": {"position": [8, 7, 0], "class": "box"}}}
-    task = spatial("F n", kinds=[kind(FLYER, [DOWN], 0.2)], walls=[prism(WALL, 0, 2)], predicates={"n": goal}, classes=["box", "rock"], truth=truth)
+    task = spatial(
+        "F n",
+        kinds=[kind(FLYER, [DOWN], 0.2)],
+        walls=[prism(WALL, 0, 2)],
+        predicates={"n": goal},
+        classes=["box", "rock"],
+        truth=truth,
+    )
     run = semplan.simulate(task)
     assert np.linalg.norm(np.array(run["robots"]["r0"]["states"][-1][:3]) - [8, 7, 0]) < 0.9
     assert len(run["landmarks"]["new1"]["covariance"]) == 3

@@ -92,7 +92,9 @@ def test_init_writes_a_mission_that_plans_and_runs_and_never_overwrites(semplan)
     "sheet",
     [
         b"name,x,y,sigma,class,confidence\nbin,1.5,2,0.25,pole,0.9\n",
-        "Survey 2026;;\r\n\r\nName;X;Y;Sigma;Class;Confidence\r\nbin;1,5;2;0,25;pole;90 %\r\n;;;\r\n".encode("utf-8-sig"),
+        "Survey 2026;;\r\n\r\nName;X;Y;Sigma;Class;Confidence\r\nbin;1,5;2;0,25;pole;90 %\r\n;;;\r\n".encode(
+            "utf-8-sig"
+        ),
         "id\tx\ty\tcov_xx\tcov_xy\tcov_yy\tp_pole\r\nbin\t1.5\t2\t0.0625\t0\t6.25E-02\t0.9\r\n".encode("utf-16"),
         b'sep=,\n"name","x","y","sigma_x","sigma_y","p_person"\n"bin","1,5",2,.25,0.25,10%\n',
     ],

@@ -195,7 +195,9 @@ def test_a_figure_shows_the_time_that_is_asked_for(semplan, rescue):
     semplan.plan(rescue, "--first")
     semplan("view", rescue, "plan.json", "-o", "early.svg", "--time", 2)
     semplan("view", rescue, "plan.json", "-o", "end.svg")
-    early, end = (" ".join(ElementTree.parse(semplan.folder / n).getroot().itertext()) for n in ["early.svg", "end.svg"])
+    early, end = (
+        " ".join(ElementTree.parse(semplan.folder / n).getroot().itertext()) for n in ["early.svg", "end.svg"]
+    )
     assert ("t = 2 s" in early, "reached at" in early, "reached at" in end) == (True, False, True)
     assert "give one from 0 to" in semplan("view", rescue, "plan.json", "-o", "x.svg", "--time", 1e3, status=2).stderr
     assert "end the name in .html" in semplan("view", rescue, "-o", "x.png", status=2).stderr
@@ -231,3 +233,18 @@ def test_a_stored_run_without_a_history_opens_whole(semplan, page):
     stored = json.loads((STORED / "run-1.json").read_text())
     assert page.texts("#replans button > :last-child")[0].startswith(stored["replans"][0]["reason"])
     assert page.texts("#clock") == [f"0 s / {stored['horizon']} s"]
+
+
+def test_a_stored_endless_flight_opens_whole(semplan, page):
+    task = STORED / "mission-1-space.yaml"
+    semplan("check", task, STORED / "plan-1-space.json")
+    semplan("view", task, STORED / "plan-1-space.json", "-o", "plan.html")
+    page.open(semplan.folder / "plan.html")
+    page.seek(json.loads((STORED / "plan-1-space.json").read_text())["horizon"])
+    assert "repeats for ever" in page.texts("#phase")[0]
+    semplan("view", task, STORED / "run-1-space.json", "-o", "run.html")
+    page.open(semplan.folder / "run.html")
+    states = json.loads((STORED / "run-1-space.json").read_text())["robots"]["d"]["states"]
+    page.seek(max(range(len(states)), key=lambda step: states[step][2]))
+    assert f"d ↑{max(state[2] for state in states):.1f} m" in page.texts("#map text")
+    assert page.complaints() == []

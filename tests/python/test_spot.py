@@ -38,8 +38,15 @@ def test_random_lassos_get_the_same_verdicts():
         formula = draw_formula(draw, draw.randint(1, 4))
         prefix, loop = ([draw.sample(NAMES, draw.randint(0, 3)) for _ in range(draw.randint(1, 4))] for _ in range(2))
         ours = [";".join(map(",".join, part)) for part in (prefix, loop)]
-        theirs = [";".join("&".join(n if n in label else f"!{n}" for n in NAMES) for label in part) for part in (prefix, loop)]
-        expected = spot.parse_word(f"{theirs[0]};cycle{{{theirs[1]}}}").as_automaton().intersects(spot.translate(formula))
-        assert automaton(formula, "--trace", ours[0], "--loop", ours[1]).returncode == (0 if expected else 1), (formula, ours)
+        theirs = [
+            ";".join("&".join(n if n in label else f"!{n}" for n in NAMES) for label in part) for part in (prefix, loop)
+        ]
+        expected = (
+            spot.parse_word(f"{theirs[0]};cycle{{{theirs[1]}}}").as_automaton().intersects(spot.translate(formula))
+        )
+        assert automaton(formula, "--trace", ours[0], "--loop", ours[1]).returncode == (0 if expected else 1), (
+            formula,
+            ours,
+        )
         accepted += expected
     assert 100 < accepted < 300

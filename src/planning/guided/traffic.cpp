@@ -18,13 +18,15 @@ std::uint64_t cell_key(std::int64_t column, std::int64_t row) {
 
 Traffic::Traffic(const Problem& problem, double longest_step)
     : problem_(problem),
-      reach_(problem.widest_separation() > 0 ? problem.widest_separation() + 2 * longest_step : 0),
+      widest_(problem.widest_separation()),
+      reach_(widest_ > 0 ? widest_ + 2 * longest_step : 0),
       parked_(problem.robots.size()) {}
 
 void Traffic::clear() {
   for (std::size_t i = 0; i < cell_index_.size(); ++i) {
     cells_[i].moves.clear();
     cells_[i].parkings.clear();
+    cells_[i].shared = false;
   }
   cell_index_.clear();
   std::fill(parked_.begin(), parked_.end(), Parked{});
@@ -39,7 +41,9 @@ Traffic::Cell& Traffic::cell_at(Vec3 at) {
 
 void Traffic::add_move(Index robot, Vec3 from, Vec3 to, Index time) {
   if (!matters()) return;
-  std::vector<Entry>& moves = cell_at(from).moves;
+  Cell& cell = cell_at(from);
+  std::vector<Entry>& moves = cell.moves;
+  cell.shared = cell.shared || (!moves.empty() && moves[0].robot != robot);
   const auto later =
       std::partition_point(moves.begin(), moves.end(), [&](const Entry& move) { return move.time <= time; });
   moves.insert(later, {from, to, robot, time, parked_[robot].draft});
@@ -69,6 +73,7 @@ Index Traffic::end_of(const Entry& entry, const Courtesy& courtesy) const {
 
 Traffic::Encounter Traffic::meet(Index robot, Vec3 from, Vec3 to, Index time, const Courtesy& courtesy) const {
   Encounter encounter;
+  const Box round_the_end = Box::around(to.xy(), to.xy()).grown(widest_);
   const auto note = [&](const Entry& entry, Index end) {
     const double room = square(problem_.separation(robot, entry.robot) - kSpare);
     if (end > time) {
@@ -85,12 +90,14 @@ Traffic::Encounter Traffic::meet(Index robot, Vec3 from, Vec3 to, Index time, co
       if (entry.time > time || !concerns(entry, robot, from) || entry.time != parked_[entry.robot].time) continue;
       if (note(entry, end_of(entry, courtesy))) encounter.trespasses = courtesy.wary;
     }
+    if (cell.moves.empty() || (!cell.shared && cell.moves[0].robot == robot)) return;
     auto move = std::partition_point(cell.moves.begin(), cell.moves.end(),
                                      [&](const Entry& entry) { return entry.time <= time; });
     for (int looked = 0; move != cell.moves.begin(); ++looked) {
       --move;
       if (move->time < time && (move->time < encounter.last_pass || (courtesy.wary && looked > kLongestLookBack)))
         break;
+      if (move->time < time && !Box::around(move->from.xy(), move->to.xy()).overlaps(round_the_end)) continue;
       if (concerns(*move, robot, from)) note(*move, move->time + 1);
     }
   });

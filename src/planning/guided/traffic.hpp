@@ -67,6 +67,7 @@ class Traffic {
   struct Cell {
     std::vector<Entry> moves;  ///< In order of time.
     std::vector<Entry> parkings;
+    bool shared = false;  ///< The moves are of more than one robot.
   };
   struct Parked {
     Index time = 0;
@@ -78,12 +79,14 @@ class Traffic {
   template <class Visit>
   void for_each_cell(Vec3 at, const Visit& visit) const;
   [[nodiscard]] bool concerns(const Entry& entry, Index robot, Vec3 at) const {
-    return norm2(entry.from - at) < square(reach_) && entry.robot != robot && entry.draft == parked_[entry.robot].draft;
+    return norm2(entry.from.xy() - at.xy()) < square(reach_) && entry.robot != robot &&
+           entry.draft == parked_[entry.robot].draft;
   }
   /// The time at which a parking stops being in the way.
   [[nodiscard]] Index end_of(const Entry& entry, const Courtesy& courtesy) const;
 
   const Problem& problem_;
+  double widest_;
   double reach_;  ///< Two moves that start further apart than this cannot clash.
   std::vector<Parked> parked_;
   FlatMap<Index> cell_index_;
