@@ -16,7 +16,7 @@ struct Landmark {
   Symmetric covariance;
   Symmetric floor;      ///< The part of the covariance that no number of sightings removes.
   bool absent = false;  ///< It was not found where it should be, and makes no predicate true.
-  double standoff = 0;  ///< Ranges taken from closer than this are not counted on.
+  double standoff = 0;  ///< Ranges from closer than this are not counted on, nor downward views with less to spare.
   double radius = 0;    ///< A sight line stops this far short of the mean.
   std::vector<std::pair<Index, double>> named_classes;
   double other_classes = 0;  ///< The probability of each class that is not named.

@@ -72,7 +72,8 @@ class Patrol {
     for (std::uint64_t round = 0; !is_spent(); ++round) {
       patience_ = solved() ? 1 : 1 + round * round;
       for (std::size_t i = 0; i < circuits.size() && !is_spent(); ++i) {
-        if (!solved() || i == best_circuit_ || round % 4 == 3) attempt(circuits, i, round % 2 == 0);
+        if (!solved() || i == best_circuit_ || round % 4 == 3)
+          attempt(circuits, i, round % 3 != 1, !solved() || round % 3 == 0);
         if (solved() && options_.first) return;
         if (i == 0 && round == 0 && !solved() && is_hopeless()) return;
       }
@@ -91,8 +92,9 @@ class Patrol {
     return reason.has_value();
   }
 
-  /// With `early`, the loop begins as soon as the robots are on their beat.
-  void attempt(const std::vector<Circuit>& circuits, std::size_t which, bool early) {
+  /// With `early`, the loop begins as soon as the robots are on their beat. With `in_two`, the lap's goals are planned
+  /// first and the way home after them, which is quicker to find but slower to drive.
+  void attempt(const std::vector<Circuit>& circuits, std::size_t which, bool early, bool in_two) {
     const Circuit& circuit = circuits[which];
     part_.onward = speller_.formula_of(letters_.terms.all({circuit.invariant(), letters_.translate(mission_.always)}));
     begin_after({}, false);
@@ -106,7 +108,7 @@ class Patrol {
     if (early && !strays) trim(*script, circuit.prefix(task_));
     for (int unrolled = 0; unrolled <= kMostUnrollings; ++unrolled) {
       begin_after(*script, true);
-      const std::optional<Script> open = solve_part(circuit.lap(), {});
+      const std::optional<Script> open = in_two ? solve_part(circuit.lap(), {}) : Script{};
       if (!open) return;
       const std::optional<Script> lap = solve_part(letters_.terms.all({circuit.lap(), homecoming()}), *open);
       if (lap && offer(*script, *lap, which)) return;

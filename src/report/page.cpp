@@ -157,17 +157,22 @@ class PageData {
   }
 
   [[nodiscard]] std::string landmark(Index index) const {
+    Members last;
+    // Each belief has only the members that differ from the one before.
     const auto belief = [&](const Landmark& each) -> std::string {
       if (each.absent) return "null";
       const auto [major, minor] = Gaussian{each.mean, each.covariance}.ellipse();
       const auto share = [](const Ranked& kind) { return fmt::format("[{},{}]", kind.second, brief(kind.first)); };
-      return record(
+      Members members(
           {{"at", point(each.mean.xy())},
            {"height",
             problem_.spatial() ? array_of(std::array{each.mean.z, std::sqrt(each.covariance.zz)}, brief) : "null"},
            {"axes", array_of(std::array{norm(major), norm(minor), angle_of(major)}, brief)},
            {"classes", array_of(likeliest_classes(problem_, each, kMostClassesShown), share)},
            {"hazard", brief(hazard_radius(problem_, hazards_, index, each))}});
+      const Members before = std::exchange(last, members);
+      std::erase_if(members, [&](const auto& member) { return contains(before, member); });
+      return record(members);
     };
     const Series<Landmark>& series = scene_.landmarks[index];
     return record({{"name", json_string(series.values[0].name)}, {"belief", series_of(series, belief)}});

@@ -41,6 +41,10 @@ struct RobotType {
       if (sensor.kind == Sensor::Kind::Range &&
           norm2(offset) < square(std::min(landmark.standoff, kMostStandoff * sensor.range)))
         continue;
+      if (sensor.down_slope > 0 && landmark.standoff > 0 &&
+          norm(offset.xy()) + std::min(landmark.standoff, kMostStandoff * sensor.sure_range()) >
+              -offset.z * sensor.down_slope)
+        continue;
       if (norm2(offset.xy()) <= square(sensor.range + kTouch) &&
           sensor.sees(workspace, pose, landmark.mean, landmark.radius)) {
         gain += sensor.information(pose, landmark.mean);

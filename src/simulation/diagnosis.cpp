@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "mission/letters.hpp"
+#include "planning/sections.hpp"
 #include "support/text.hpp"
 
 namespace semplan {
@@ -125,6 +126,12 @@ class Diagnosis {
     };
     if (goal.who.any ? !any_of(goal.who.robots, fits) : !all_of(goal.who.robots, fits))
       return fmt::format("has no room for a robot within {:g} m", goal.within);
+    const auto is_level = [&](Index robot) {
+      const Heights reach = Sections(problem_).reach(robot);
+      return reach.grown(0.9 * goal.within).holds(object.position.z);
+    };
+    if (goal.who.any ? !any_of(goal.who.robots, is_level) : !all_of(goal.who.robots, is_level))
+      return fmt::format("is at a height of {:.2f} m, out of easy reach", object.position.z);
     for (const Index index : goal.who.robots.empty() ? std::vector<Index>{} : roles_.feared) {
       const auto* hazard = std::get_if<Near>(&problem_.predicates[index].form);
       for (const Object* other : hazard != nullptr ? world_.subjects(*hazard) : std::vector<const Object*>{}) {

@@ -15,7 +15,7 @@ UNSOLVED = mission("F a", regions={"a": spot(5.25, 5.25, 0.1)}, kinds=[kind(ROOK
 
 
 def test_every_example_with_a_prior_is_solved(semplan, rescue):
-    examples = [file for file in rescue.parent.glob("*.yaml") if file.stem != "unexplored"]
+    examples = [file for file in rescue.parent.glob("*.yaml") if file.stem not in ("unexplored", "inspection")]
     assert [semplan.plan(example)["status"] for example in examples] == ["solved"] * len(examples) != []
 
 

@@ -60,7 +60,7 @@ def test_a_biased_sensor_keeps_its_promise_and_limits_the_plan(semplan):
     assert promise["true"] >= 0.8 * promise["claims"] > 150
     hopeless = semplan.plan(mission("F there", predicates={"there": near("l", 0.3, 0.97)}, **rest), status=1)
     assert hopeless["status"] == "infeasible"
-    assert "with the sensors' bias the best is 0.956" in hopeless["reason"]
+    assert "the best is 0.956, as the sensors' bias" in hopeless["reason"]
     known = mission("F known", predicates={"known": {"localized": "l", "det": 3e-4}}, **rest)
     unbiased = known | {"robot_types": {"k0": kind(sensors=[LOCATOR])}}
     assert semplan.plan(known)["horizon"] > semplan.plan(unbiased)["horizon"] + 10

@@ -209,7 +209,7 @@ def test_a_figure_shows_the_time_that_is_asked_for(semplan, rescue):
     [
         (("drone", "quad"), "nothing for robot 'quad'"),
         (("start: [1.5, 1.5]", "start: [1.5, 2]"), "robot 'rover', time 0"),
-        (("mean: [11.5, 8.5]", "mean: [10.5, 6.5]"), "'crate'|'fetched'"),
+        (("mean: [11.5, 8.5]", "mean: [10.5, 1]"), "'crate'|'fetched'"),
     ],
 )
 def test_a_result_of_another_mission_is_refused(semplan, rescue, command, change, mismatch):

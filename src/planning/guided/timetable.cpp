@@ -17,7 +17,7 @@ double longest_step(const Problem& problem, const Atlas& atlas) {
 Timetable::Timetable(Search& search, const Atlas& atlas)
     : search_(search),
       atlas_(atlas),
-      traffic_(search.problem, longest_step(search.problem, atlas)),
+      traffic_(search.problem, longest_step(search.problem, atlas), search.budget),
       lines_(search.problem.robots.size()),
       watches_(search.problem.landmarks.size()) {}
 

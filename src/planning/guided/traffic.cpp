@@ -8,7 +8,8 @@ namespace {
 // Keeps a plan clear of the exact limit, where rounding would decide.
 constexpr double kSpare = 1e-10;
 
-constexpr int kLongestLookBack = 12;  // Moves in one cell, in a crowd.
+constexpr int kMovesWorthCharging = 512;  // Only a very long wait leaves so many to look through.
+constexpr int kLongestLookBack = 12;      // Moves in one cell, in a crowd.
 
 std::uint64_t cell_key(std::int64_t column, std::int64_t row) {
   return (static_cast<std::uint64_t>(column) << 32U) + static_cast<std::uint64_t>(row);
@@ -16,8 +17,9 @@ std::uint64_t cell_key(std::int64_t column, std::int64_t row) {
 
 }  // namespace
 
-Traffic::Traffic(const Problem& problem, double longest_step)
+Traffic::Traffic(const Problem& problem, double longest_step, Budget& budget)
     : problem_(problem),
+      budget_(budget),
       widest_(problem.widest_separation()),
       reach_(widest_ > 0 ? widest_ + 2 * longest_step : 0),
       parked_(problem.robots.size()) {}
@@ -51,7 +53,10 @@ void Traffic::add_move(Index robot, Vec3 from, Vec3 to, Index time) {
 
 void Traffic::park(Index robot, Vec3 at, Index time) {
   parked_[robot].time = time;
-  if (matters()) cell_at(at).parkings.push_back({at, at, robot, time, parked_[robot].draft});
+  if (!matters()) return;
+  std::vector<Entry>& parkings = cell_at(at).parkings;
+  std::erase_if(parkings, [&](const Entry& entry) { return entry.robot == robot; });
+  parkings.push_back({at, at, robot, time, parked_[robot].draft});
 }
 
 template <class Visit>
@@ -95,6 +100,7 @@ Traffic::Encounter Traffic::meet(Index robot, Vec3 from, Vec3 to, Index time, co
                                      [&](const Entry& entry) { return entry.time <= time; });
     for (int looked = 0; move != cell.moves.begin(); ++looked) {
       --move;
+      if (looked % kMovesWorthCharging == kMovesWorthCharging - 1) budget_.spend(kMovesWorthCharging / 8);
       if (move->time < time && (move->time < encounter.last_pass || (courtesy.wary && looked > kLongestLookBack)))
         break;
       if (move->time < time && !Box::around(move->from.xy(), move->to.xy()).overlaps(round_the_end)) continue;
@@ -130,8 +136,9 @@ Index Traffic::free_from(Index robot, Vec3 at, const Courtesy& courtesy, double 
   const Courtesy settling{courtesy.polite || courtesy.wary, courtesy.grace, false};
   for_each_cell(at, [&](const Cell& cell) {
     for (const Entry& entry : cell.parkings) note(entry, end_of(entry, settling));
-    for (auto move = cell.moves.rbegin(); move != cell.moves.rend() && move->time >= time; ++move)
-      note(*move, move->time + 1);
+    auto move = cell.moves.rbegin();
+    for (; move != cell.moves.rend() && move->time >= time; ++move) note(*move, move->time + 1);
+    if (move - cell.moves.rbegin() > kMovesWorthCharging) budget_.spend((move - cell.moves.rbegin()) / 8);
   });
   return time;
 }

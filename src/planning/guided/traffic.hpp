@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "mission/problem.hpp"
+#include "support/budget.hpp"
 #include "support/hash.hpp"
 
 namespace semplan {
@@ -31,7 +32,7 @@ class Traffic {
     Index last_pass = 0;      ///< The last earlier time at which some robot was at the end of the move.
   };
 
-  Traffic(const Problem& problem, double longest_step);
+  Traffic(const Problem& problem, double longest_step, Budget& budget);
 
   /// Whether robots need keeping apart at all.
   [[nodiscard]] bool matters() const { return reach_ > 0; }
@@ -86,6 +87,7 @@ class Traffic {
   [[nodiscard]] Index end_of(const Entry& entry, const Courtesy& courtesy) const;
 
   const Problem& problem_;
+  Budget& budget_;
   double widest_;
   double reach_;  ///< Two moves that start further apart than this cannot clash.
   std::vector<Parked> parked_;

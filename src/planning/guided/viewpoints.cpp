@@ -81,15 +81,20 @@ const std::vector<Viewpoint>& Atlas::viewpoints(Index robot, Index landmark) {
   // Ranges tell a height only if they are taken from several.
   const bool ranges =
       any_of(problem.type_of(robot).sensors, [](const Sensor& s) { return s.kind == Sensor::Kind::Range; });
+  // A downward camera should be high enough to see where the landmark may be, and not only its mean.
+  Landmark vague = problem.landmarks[landmark];
+  vague.standoff = std::max(vague.standoff, vague.covariance.widest());
   budget_.spend(2 * points.size() * heights.size());
   for (const Vec2 point : points) {
+    const std::size_t known = entry->second.size();
     for (const double z : heights) {
       const Viewpoint view = problem.workspace.fits(lift(point, z), problem.type_of(robot).radius)
                                  ? view_from(robot, lift(point, z), landmark)
                                  : Viewpoint{};
       if (view.gain.trace() == 0) continue;
+      if (!ranges) entry->second.resize(known);
       entry->second.push_back(view);
-      if (!ranges) break;
+      if (!ranges && problem.type_of(robot).observe(problem.workspace, view.pose, vague).trace() > 0) break;
     }
   }
   return entry->second;

@@ -20,6 +20,14 @@ for (const robot of scene.robots) {
   robot.heights &&= sumUp(robot.heights);
 }
 
+for (const { belief } of scene.landmarks) {
+  let last;
+  belief.values = belief.values.map((changes) => {
+    last = { ...last, ...changes };
+    return changes && last;
+  });
+}
+
 /** The index of the last of the sorted steps that is not after `step`; -1 if there is none. */
 export function latest(steps, step) {
   let low = 0;
