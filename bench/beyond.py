@@ -100,7 +100,8 @@ def kept(bench: Bench, noise: str, probability: float, robust: bool) -> str:
 
 def brushes(bench: Bench, noise: str, robust: bool) -> list[str]:
     """The example, with its sensor. Counts the goals that were true, and the runs that came within the hazard."""
-    mission = example("any_noise") | {"truth": {"noise": noise}}
+    mission = example("any_noise")
+    mission["truth"]["noise"] = noise
     for predicate in mission["predicates"].values():
         predicate["robust"] = robust
     file, true, claims, touched = bench.write(mission), 0, 0, 0

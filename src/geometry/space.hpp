@@ -114,9 +114,9 @@ inline std::vector<double> to_numbers(Vec3 p, bool spatial) {
 }
 inline void append_numbers(std::vector<double>& numbers, const Pose& pose, bool spatial) {
   numbers.push_back(pose.at.x);
- numbers.push_back(pose.at.y);
- if (spatial) numbers.push_back(pose.z);
- numbers.push_back(pose.yaw);
+  numbers.push_back(pose.at.y);
+  if (spatial) numbers.push_back(pose.z);
+  numbers.push_back(pose.yaw);
 }
 inline std::vector<double> to_numbers(const Pose& pose, bool spatial) {
   return spatial ? std::vector{pose.at.x, pose.at.y, pose.z, pose.yaw} : std::vector{pose.at.x, pose.at.y, pose.yaw};

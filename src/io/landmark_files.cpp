@@ -56,6 +56,11 @@ void add_landmark(const LandmarkBelief& belief, const Place& place, const Field&
   draft.landmarks.add(belief.name, source);
 }
 
+bool is_total(std::string_view name) {
+  return any_of(std::array{"Total", "total", "TOTAL", "Sum", "sum", "SUM"},
+                [&](const char* word) { return name.find(word) != std::string_view::npos; });
+}
+
 class Sheet {
  public:
   Sheet(std::string text, const std::string& name, const Supplement& supplement, MissionDraft& draft)
@@ -73,6 +78,7 @@ class Sheet {
   }
 
   void read() {
+    Vec3 sum;
     for (int row = 1; csv_.next(); ++row) {
       if (name_ && !has(name_)) csv_.fail(*name_, "found nothing; give the landmark a name");
       LandmarkBelief belief{name_ ? std::string(csv_.text(name_)) : fmt::format("l{}", row),
@@ -81,6 +87,10 @@ class Sheet {
                             read_classes(),
                             has(radius_) ? csv_.number(*radius_) : supplement_.radius};
       for (const Column& column : means_) belief.mean.push_back(csv_.number(*column));
+      const Vec3 mean = to_point(belief.mean);
+      if (row > 2 && is_total(belief.name) && distance(mean, sum) <= 1e-3 * norm(sum))
+        csv_.fail("this row adds up the others, and is no landmark; delete it");
+      sum = sum + mean;
       add_landmark(belief, csv_, supplement_.place, draft_);
     }
   }

@@ -205,3 +205,9 @@ def test_a_full_disk_or_a_kill_in_mid_write_leaves_the_old_file(semplan, rescue,
     arguments = [command[0], rescue, command[1], "old.html"]
     result = run_limited(semplan, *arguments, limit=resource.RLIMIT_FSIZE, value=1000, on_excess=on_excess)
     assert (result.returncode, (semplan.folder / "old.html").read_text()) == (status, "old")
+
+
+def test_a_spreadsheets_row_of_totals_is_no_landmark(semplan):
+    (semplan.folder / "l.csv").write_text("name,x,y,sigma\na,1,2,1\nb,3,4,1\nTotal,4,6,2\n")
+    task = mission("true", landmarks_from="l.csv")
+    assert "l.csv:4: this row adds up" in semplan("check", semplan.write(task), status=2).stderr

@@ -97,7 +97,8 @@ TEST(Planner, PredictingCovariancesFindsAPlanWhereFreezingThemHasNone) {
   EXPECT_EQ(plan(small_mission()).status, Status::solved);
   const Plan none = plan(small_mission(), frozen);
   EXPECT_EQ(none.status, Status::infeasible);
-  EXPECT_THAT(none.reason, HasSubstr("'found' asks for probability 0.8, but the best is 0.148, as the covariances are frozen"));
+  EXPECT_THAT(none.reason,
+              HasSubstr("'found' asks for probability 0.8, but the best is 0.148, as the covariances are frozen"));
   EXPECT_EQ(plan(small_mission({{"sigma: 1,", "sigma: 0.1,"}}), frozen).status, Status::solved);
 }
 
@@ -117,7 +118,12 @@ TEST(Planner, ProvesWhatItCallsInfeasible) {
 }
 
 TEST(Planner, SaysWhatStoodInTheWayWhenTheBudgetRunsOut) {
-  const Plan result = plan(small_mission({{"    - [[1.9, 0], [2.1, 0], [2.1, 2], [1.9, 2]]\n", ""}, {"dock: [[0, 2], [1, 2], [1, 3], [0, 3]]", "dock: [[2, 0], [2.2, 0], [2.2, 3], [2, 3]]"}, {"F found", "F found & G !docked"}, {"[0, 1], dir", "[0, 0.1], dir"}}), for_iterations(500));
+  const Plan result =
+      plan(small_mission({{"    - [[1.9, 0], [2.1, 0], [2.1, 2], [1.9, 2]]\n", ""},
+                          {"dock: [[0, 2], [1, 2], [1, 3], [0, 3]]", "dock: [[2, 0], [2.2, 0], [2.2, 3], [2, 3]]"},
+                          {"F found", "F found & G !docked"},
+                          {"[0, 1], dir", "[0, 0.1], dir"}}),
+           for_iterations(500));
   EXPECT_EQ(result.status, Status::not_found);
   EXPECT_EQ(result.stats.iterations, 500);
   EXPECT_THAT(result.reason, HasSubstr("500 iterations; robot 'a' found no way to 'found' at landmark 'l1'"));
