@@ -58,14 +58,7 @@ double cost_at(Point point, std::span<const Reading> readings, const Symmetric& 
   return cost + std::log(volume) / 2;
 }
 
-}  // namespace
-
-// The grid lies along the prior's axes. Each level drops the cells that carry nothing, and splits the rest.
-Gaussian integrate_posterior(const Gaussian& prior, std::span<const Reading> readings) {
-  const std::array<Vec3, 3> axes = prior.axes();
-  const bool spatial = prior.covariance.spatial();
-  const auto place = [&](Vec3 cell) { return prior.at(axes, cell); };
-  double side = 2 * kHalfWidth / kFirstCells;
+std::vector<Vec3> first_cells(double side, bool spatial) {
   std::vector<Vec3> cells;
   for (int row = 0; row < kFirstCells; ++row) {
     for (int column = 0; column < kFirstCells; ++column) {
@@ -74,6 +67,25 @@ Gaussian integrate_posterior(const Gaussian& prior, std::span<const Reading> rea
                              spatial ? side * (layer + 0.5) - kHalfWidth : 0));
     }
   }
+  return cells;
+}
+
+void split_cell(Vec3 cell, double side, bool spatial, std::vector<Vec3>& finer) {
+  for (const Vec2 corner : {Vec2{1, 1}, {1, -1}, {-1, 1}, {-1, -1}}) {
+    finer.push_back(cell + (side / 4) * lift(corner, spatial ? 1 : 0));
+    if (spatial) finer.push_back(cell + (side / 4) * lift(corner, -1));
+  }
+}
+
+}  // namespace
+
+// The grid lies along the prior's axes. Each level drops the cells that carry nothing, and splits the rest.
+Gaussian integrate_posterior(const Gaussian& prior, std::span<const Reading> readings) {
+  const std::array<Vec3, 3> axes = prior.axes();
+  const bool spatial = prior.covariance.spatial();
+  const auto place = [&](Vec3 cell) { return prior.at(axes, cell); };
+  double side = 2 * kHalfWidth / kFirstCells;
+  std::vector<Vec3> cells = first_cells(side, spatial);
   std::vector<double> costs;
   for (int level = 1;; ++level, side /= 2) {
     const Symmetric in_a_cell = (square(side) / 12) * prior.covariance;
@@ -93,10 +105,7 @@ Gaussian integrate_posterior(const Gaussian& prior, std::span<const Reading> rea
       const double weight = std::exp(least - costs[i]);
       moments.add(place(cells[i]), weight);
       squares += square(weight);
-      for (const Vec2 corner : {Vec2{1, 1}, {1, -1}, {-1, 1}, {-1, -1}}) {
-        finer.push_back(cells[i] + (side / 4) * lift(corner, spatial ? 1 : 0));
-        if (spatial) finer.push_back(cells[i] + (side / 4) * lift(corner, -1));
-      }
+      split_cell(cells[i], side, spatial, finer);
     }
     if (level == kMostLevels || finer.size() > (spatial ? 4 : 1) * kMostCells ||
         square(moments.mass()) >= (spatial ? 4 : 1) * kEnoughCells * squares) {

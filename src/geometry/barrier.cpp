@@ -61,8 +61,9 @@ std::vector<std::uint64_t> cycle_words(std::size_t nodes, const std::vector<std:
     words[link] = hash_of(link);
     for (const Index node : links[link]) sums[node] ^= words[link];
   }
-  for (auto node = order.rbegin(); node != order.rend(); ++node) {
-    if (up[*node] != kNone) sums[across(up[*node], *node)] ^= words[up[*node]] = sums[*node];
+  std::reverse(order.begin(), order.end());
+  for (const Index node : order) {
+    if (up[node] != kNone) sums[across(up[node], node)] ^= words[up[node]] = sums[node];
   }
   return words;
 }

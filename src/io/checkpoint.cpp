@@ -21,7 +21,17 @@ struct adl_serializer<std::optional<T>> {
 namespace semplan {
 
 // A field that a checkpoint lacks keeps its default, which is what the releases without it meant.
-#define SEMPLAN_STORE NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT
+#define SEMPLAN_READ(field) \
+  if (in.contains(#field)) in.at(#field).get_to(value.field);
+#define SEMPLAN_WRITE(field) out[#field] = value.field;
+#define SEMPLAN_STORE(Type, ...)                                          \
+  inline void to_json(nlohmann::json& out, const Type& value) {           \
+    NLOHMANN_JSON_EXPAND(NLOHMANN_JSON_PASTE(SEMPLAN_WRITE, __VA_ARGS__)) \
+  }                                                                       \
+  inline void from_json(const nlohmann::json& in, Type& value) {          \
+    NLOHMANN_JSON_EXPAND(NLOHMANN_JSON_PASTE(SEMPLAN_READ, __VA_ARGS__))  \
+  }
+
 SEMPLAN_STORE(Vec2, x, y)
 SEMPLAN_STORE(Vec3, x, y, z)
 SEMPLAN_STORE(Pose, at, yaw, z)

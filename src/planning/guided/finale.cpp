@@ -163,7 +163,12 @@ bool Finale::choose_spot(Index patience) {
   if (!at_middle && (!errand_.shunned.empty() || !errand_.conditions.empty() || errand_.sites.size() > 1) &&
       pick_spot())
     return true;
-  if (!steering.can_stop()) return false;
+  return steering.can_stop() && choose_spot_off_middle(patience, at_middle.has_value());
+}
+
+bool Finale::choose_spot_off_middle(Index patience, bool at_middle) {
+  const Steering& steering = shop_.atlas.steering(errand_.robot);
+  const Vec2 middle = approach_.destination();
 
   // Off the middle, a range sensor measures across the line that it came in on, and a camera keeps its distance.
   const Vec2 corner = last_corner();

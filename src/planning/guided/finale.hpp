@@ -34,6 +34,7 @@ class Finale {
   [[nodiscard]] Tactics::Spot spot_kind() const;
   [[nodiscard]] bool is_taken(Vec2 spot) const;
   [[nodiscard]] bool wants_another_spot() const;
+  bool choose_spot_off_middle(Index patience, bool at_middle);
   bool pick_spot();
   [[nodiscard]] Vec2 last_corner() const;
 

@@ -78,6 +78,7 @@ Index Traffic::end_of(const Entry& entry, const Courtesy& courtesy) const {
 
 Traffic::Encounter Traffic::meet(Index robot, Vec3 from, Vec3 to, Index time, const Courtesy& courtesy) const {
   Encounter encounter;
+  const int look_back = courtesy.wary ? kLongestLookBack : std::numeric_limits<int>::max();
   const Box round_the_end = Box::around(to.xy(), to.xy()).grown(widest_);
   const auto note = [&](const Entry& entry, Index end) {
     const double room = square(problem_.separation(robot, entry.robot) - kSpare);
@@ -89,20 +90,22 @@ Traffic::Encounter Traffic::meet(Index robot, Vec3 from, Vec3 to, Index time, co
     if (overlaps) encounter.last_pass = std::max(encounter.last_pass, end);
     return overlaps;
   };
-  for_each_cell(from, [&](const Cell& cell) {
-    if (encounter.blocked) return;
+  const auto note_parkings = [&](const Cell& cell) {
     for (const Entry& entry : cell.parkings) {
       if (entry.time > time || !concerns(entry, robot, from) || entry.time != parked_[entry.robot].time) continue;
       if (note(entry, end_of(entry, courtesy))) encounter.trespasses = courtesy.wary;
     }
+  };
+  for_each_cell(from, [&](const Cell& cell) {
+    if (encounter.blocked) return;
+    note_parkings(cell);
     if (cell.moves.empty() || (!cell.shared && cell.moves[0].robot == robot)) return;
     auto move = std::partition_point(cell.moves.begin(), cell.moves.end(),
                                      [&](const Entry& entry) { return entry.time <= time; });
     for (int looked = 0; move != cell.moves.begin(); ++looked) {
       --move;
       if (looked % kMovesWorthCharging == kMovesWorthCharging - 1) budget_.spend(kMovesWorthCharging / 8);
-      if (move->time < time && (move->time < encounter.last_pass || (courtesy.wary && looked > kLongestLookBack)))
-        break;
+      if (move->time < std::min(time, looked > look_back ? time : encounter.last_pass)) break;
       if (move->time < time && !Box::around(move->from.xy(), move->to.xy()).overlaps(round_the_end)) continue;
       if (concerns(*move, robot, from)) note(*move, move->time + 1);
     }
