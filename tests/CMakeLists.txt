@@ -1,6 +1,6 @@
 find_package(GTest REQUIRED)
 # Debian installs NumPy and pytest for its own interpreter, which need not be the first on the PATH.
-find_program(SEMPLAN_TEST_PYTHON python3 HINTS /usr/bin REQUIRED DOC "A Python with pytest, NumPy, PyYAML and Pillow")
+find_program(SEMPLAN_TEST_PYTHON python3 HINTS /usr/bin REQUIRED DOC "A Python with what tools/install-packages lists")
 set(pytest ${SEMPLAN_TEST_PYTHON} -B -m pytest -q -rs -p no:cacheprovider)
 
 add_library(semplan_fuzz_targets STATIC fuzz/targets.cpp)
@@ -15,7 +15,7 @@ target_compile_options(semplan_tests PRIVATE -O1)
 target_link_libraries(semplan_tests PRIVATE semplan_fuzz_targets fmt::fmt GTest::gmock GTest::gtest_main)
 
 add_test(NAME unit COMMAND semplan_tests --gtest_brief=1)
-add_test(NAME command COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/command)
+add_test(NAME command COMMAND ${pytest} -n auto --maxprocesses 8 ${CMAKE_CURRENT_SOURCE_DIR}/command)
 set_tests_properties(command PROPERTIES TIMEOUT 3000
                      ENVIRONMENT "SEMPLAN=$<TARGET_FILE:semplan_cli>;SEMPLAN_SANITIZERS=${SEMPLAN_SANITIZERS}")
 

@@ -217,7 +217,13 @@ std::string explain_failure(History& history, const Formula& formula, std::size_
   std::string text = quote(to_text(*part)) + " does not hold";
   Witness witness(history, true);
   witness.explain(*part, time);
-  if (witness.facts().empty()) return text;
+  if (witness.facts().empty()) {
+    const std::vector<std::string> names = names_in(*part);
+    const auto never = std::find_if(names.begin(), names.end(), [&](const std::string& name) {
+      return !contains(history.truths({Op::Name, name, {}}), 1);
+    });
+    return never == names.end() ? text : text + ": " + quote(*never) + " is never true";
+  }
   const Witness::Fact& fact = witness.facts().front();
   return text + fmt::format(": at time {}, {}", fact.time, describe_predicate(history, fact.name, fact.time));
 }
