@@ -24,7 +24,7 @@ class Replanner {
   /// Starts the clock. The seed is for all the searches of this step.
   void begin_step(double deadline, std::uint64_t seed);
   /// Call when the workspace has changed.
-  void forget_geometry() { charts_.forget(); }
+  void forget_geometry() { charts_.forget_walls(); }
   [[nodiscard]] bool out_of_time() const { return out_of_time_; }
   [[nodiscard]] const Steering& steering(Index robot) const { return charts_.steering(robot); }
 

@@ -44,7 +44,6 @@ std::size_t Charts::bytes() const {
 void Charts::forget() {
   roadmaps_.clear();
   geodesics_.clear();
-  sections_.forget();
 }
 
 }  // namespace semplan

@@ -24,6 +24,11 @@ class Charts {
 
   [[nodiscard]] std::size_t bytes() const;
   void forget();
+  /// Call between searches, when the workspace has changed.
+  void forget_walls() {
+    forget();
+    sections_.forget();
+  }
 
  private:
   const Problem& problem_;

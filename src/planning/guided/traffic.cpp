@@ -76,41 +76,47 @@ Index Traffic::end_of(const Entry& entry, const Courtesy& courtesy) const {
   return stays ? kNone : entry.time + (courtesy.wary && entry.time > 0 ? 4 : 1) * courtesy.grace;
 }
 
+bool Traffic::note_encounter(const Entry& own, const Entry& other, Index end, Encounter& encounter) const {
+  const double room = square(problem_.separation(own.robot, other.robot) - kSpare);
+  if (end > own.time) {
+    encounter.blocked = encounter.blocked || closest_approach2(own.from, own.to, other.from, other.to) < room;
+    return false;
+  }
+  const bool overlaps = distance2_to_segment(own.to, other.from, other.to) < room;
+  if (overlaps) encounter.last_pass = std::max(encounter.last_pass, end);
+  return overlaps;
+}
+
 Traffic::Encounter Traffic::meet(Index robot, Vec3 from, Vec3 to, Index time, const Courtesy& courtesy) const {
   Encounter encounter;
+  if (!matters()) return encounter;
+  const Entry own{from, to, robot, time, 0};
   const int look_back = courtesy.wary ? kLongestLookBack : std::numeric_limits<int>::max();
   const Box round_the_end = Box::around(to.xy(), to.xy()).grown(widest_);
-  const auto note = [&](const Entry& entry, Index end) {
-    const double room = square(problem_.separation(robot, entry.robot) - kSpare);
-    if (end > time) {
-      encounter.blocked = encounter.blocked || closest_approach2(from, to, entry.from, entry.to) < room;
-      return false;
-    }
-    const bool overlaps = distance2_to_segment(to, entry.from, entry.to) < room;
-    if (overlaps) encounter.last_pass = std::max(encounter.last_pass, end);
-    return overlaps;
-  };
-  const auto note_parkings = [&](const Cell& cell) {
-    for (const Entry& entry : cell.parkings) {
-      if (entry.time > time || !concerns(entry, robot, from) || entry.time != parked_[entry.robot].time) continue;
-      if (note(entry, end_of(entry, courtesy))) encounter.trespasses = courtesy.wary;
-    }
-  };
   for_each_cell(from, [&](const Cell& cell) {
     if (encounter.blocked) return;
-    note_parkings(cell);
+    for (const Entry& entry : cell.parkings) {
+      if (entry.time > time || !concerns(entry, robot, from) || entry.time != parked_[entry.robot].time) continue;
+      if (note_encounter(own, entry, end_of(entry, courtesy), encounter)) encounter.trespasses = courtesy.wary;
+    }
     if (cell.moves.empty() || (!cell.shared && cell.moves[0].robot == robot)) return;
     auto move = std::partition_point(cell.moves.begin(), cell.moves.end(),
                                      [&](const Entry& entry) { return entry.time <= time; });
-    for (int looked = 0; move != cell.moves.begin(); ++looked) {
+    int looked = 0;
+    for (; move != cell.moves.begin(); ++looked) {
       --move;
-      if (looked % kMovesWorthCharging == kMovesWorthCharging - 1) budget_.spend(kMovesWorthCharging / 8);
       if (move->time < std::min(time, looked > look_back ? time : encounter.last_pass)) break;
-      if (move->time < time && !Box::around(move->from.xy(), move->to.xy()).overlaps(round_the_end)) continue;
-      if (concerns(*move, robot, from)) note(*move, move->time + 1);
+      const bool matters_here =
+          move->time == time || Box::around(move->from.xy(), move->to.xy()).overlaps(round_the_end);
+      if (matters_here && concerns(*move, robot, from)) note_encounter(own, *move, move->time + 1, encounter);
     }
+    charge(looked);
   });
   return encounter;
+}
+
+void Traffic::charge(std::ptrdiff_t moves) const {
+  if (moves > kMovesWorthCharging) budget_.spend(moves / 8);
 }
 
 Index Traffic::next_pass(Index robot, Vec3 at, Index time, double margin) const {
@@ -141,7 +147,7 @@ Index Traffic::free_from(Index robot, Vec3 at, const Courtesy& courtesy, double 
     for (const Entry& entry : cell.parkings) note(entry, end_of(entry, settling));
     auto move = cell.moves.rbegin();
     for (; move != cell.moves.rend() && move->time >= time; ++move) note(*move, move->time + 1);
-    if (move - cell.moves.rbegin() > kMovesWorthCharging) budget_.spend((move - cell.moves.rbegin()) / 8);
+    charge(move - cell.moves.rbegin());
   });
   return time;
 }

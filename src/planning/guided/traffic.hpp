@@ -83,6 +83,10 @@ class Traffic {
     return norm2(entry.from.xy() - at.xy()) < square(reach_) && entry.robot != robot &&
            entry.draft == parked_[entry.robot].draft;
   }
+  /// `other` is in the way until `end`. Returns whether it has been where `own` ends, and has gone.
+  bool note_encounter(const Entry& own, const Entry& other, Index end, Encounter& encounter) const;
+  /// For looking through so many moves.
+  void charge(std::ptrdiff_t moves) const;
   /// The time at which a parking stops being in the way.
   [[nodiscard]] Index end_of(const Entry& entry, const Courtesy& courtesy) const;
 
