@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <bit>
+
 #include "support/text.hpp"
 
 namespace semplan {
@@ -11,6 +13,21 @@ namespace {
 // A mean will yet move by about its standard deviation, and to chase less than that would be to chase noise.
 constexpr double kHazardShare = 0.06;
 constexpr double kGoalDeviations = 1;
+// To rehearse all of a long course at every step would take time that grows with the square of its length.
+constexpr std::size_t kLongCourse = 1024;  // Steps.
+constexpr std::size_t kNearFuture = 64;
+
+Rehearsal rehearse_leniently(LiveMission& mission, const Course& course, std::size_t steps) {
+  mission.set_margins({course.cautious ? kHazardShare : 1, kGoalDeviations});
+  Rehearsal rehearsal = rehearse(mission, course.rest().first(steps));
+  mission.set_margins({});
+  return rehearsal;
+}
+
+/// Whether a long course is due for a rehearsal of all of it, as it is some 64 times whenever it halves.
+bool is_checkpoint(std::size_t steps_left) {
+  return steps_left >= kLongCourse && steps_left % (std::bit_floor(steps_left) / kNearFuture) == 0;
+}
 
 /// The rest of the course up to the last goal that it still meets, or else half of the way to its danger.
 Script sound_part(const Course& course, const Rehearsal& rehearsal) {
@@ -43,10 +60,12 @@ std::optional<Trouble> review(LiveMission& mission, const Course& course, const 
     if (news.automaton) return Trouble{"the task has moved on sooner than planned", {}};
     return Trouble{"the plan's next goal was not met when it was due", {}, Trouble::Cause::Overdue};
   }
-  if (!strayed && !news.belief && !news.walls && !course.rest().empty()) return std::nullopt;
+  const std::size_t left = course.rest().size();
+  if (!strayed && !news.belief && !news.walls && left > 0 && !is_checkpoint(left)) return std::nullopt;
 
-  const Rehearsal rehearsal = rehearse_leniently(mission, course);
-  if (must_finish ? rehearsal.accomplishes : rehearsal.danger.empty()) return std::nullopt;
+  const bool whole = left < kLongCourse || is_checkpoint(left) || news.walls;
+  const Rehearsal rehearsal = rehearse_leniently(mission, course, whole ? left : kNearFuture);
+  if (must_finish && whole ? rehearsal.accomplishes : rehearsal.danger.empty()) return std::nullopt;
   const std::string cause =
       news.walls ? "a new wall has been seen" : (news.belief || !strayed ? "the map has changed" : drifted());
   const std::string effect = rehearsal.danger.empty() ? "the plan would no longer do the task" : rehearsal.danger;
@@ -57,10 +76,20 @@ std::optional<Trouble> review(LiveMission& mission, const Course& course, const 
 }  // namespace
 
 Rehearsal rehearse_leniently(LiveMission& mission, const Course& course) {
-  mission.set_margins({course.cautious ? kHazardShare : 1, kGoalDeviations});
-  Rehearsal rehearsal = rehearse(mission, course.rest());
-  mission.set_margins({});
-  return rehearsal;
+  return rehearse_leniently(mission, course, course.rest().size());
+}
+
+std::optional<Trouble> review_watch(const LiveMission& mission, const Course& course, std::uint64_t step) {
+  const auto rest = course.rest();
+  if (step < kNearFuture || !std::has_single_bit(step) || rest.size() < kLongCourse) return std::nullopt;
+  if (!all_of(rest.first(kLongCourse), [&](const auto& primitives) { return primitives == rest[0]; }))
+    return std::nullopt;
+  for (Index robot = 0; robot < rest[0].size(); ++robot) {
+    const Dynamics& dynamics = *mission.problem.type_of(robot).dynamics;
+    if (dynamics.move(mission.problem.robots[robot].start, dynamics.controls()[rest[0][robot]]).path.travel() > 0)
+      return std::nullopt;
+  }
+  return Trouble{"what has been seen so far may allow a shorter watch", {}};
 }
 
 std::optional<Trouble> review_safety(LiveMission& mission, const Course& course, const News& news, double tolerance) {

@@ -36,5 +36,8 @@ Rehearsal rehearse_leniently(LiveMission& mission, const Course& course);
 std::optional<Trouble> review_safety(LiveMission& mission, const Course& course, const News& news, double tolerance);
 /// That, and whether the course still does the task.
 std::optional<Trouble> review_task(LiveMission& mission, const Course& course, const News& news, double tolerance);
+/// Whether the robots are about to stand still for so long that a new plan is worth a try. How many sightings a tight
+/// goal takes depends steeply on a mean that they move. It says so only at steps that are powers of two.
+std::optional<Trouble> review_watch(const LiveMission& mission, const Course& course, std::uint64_t step);
 
 }  // namespace semplan

@@ -200,3 +200,22 @@ def test_every_failure_in_a_drawn_world_is_explained(semplan, reference, name, r
 )
 def test_a_bad_truth_or_classifier_is_refused(semplan, change, message):
     assert message in semplan("simulate", semplan.write(search([]) | change), status=2).stderr
+
+
+def test_a_long_watch_is_planned_again_as_the_mean_moves(semplan, examples):
+    """This seed puts the valve beyond the bounds, where for a while it seems that it can only just be reached."""
+    run = semplan.simulate(examples / "any_noise.yaml", "--seed", 375, "--max-steps", 1000)
+    assert run["truth"]["landmarks"]["valve"]["position"][1] > 10
+    assert any("shorter watch" in replan["reason"] for replan in run["replans"])
+
+
+def test_a_watch_of_thousands_of_steps_is_kept_to_its_end(semplan):
+    task = mission(
+        "F known",
+        kinds=[kind(DRONE, [LOCATOR | {"identifies": True}])],
+        landmarks={"valve": {"mean": [8, 8], "sigma": 0.3}},
+        predicates={"known": {"localized": "valve", "sigma": 0.003}},
+    )
+    run = semplan.simulate(task)
+    assert run["horizon"] == pytest.approx((0.3 / 0.003) ** 2, rel=0.05)
+    assert len(run["replans"]) < 12
