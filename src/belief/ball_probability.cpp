@@ -2,6 +2,7 @@
 
 #include <boost/math/quadrature/gauss_kronrod.hpp>
 #include <numbers>
+#include <optional>
 
 #include "belief/disc_probability.hpp"
 
@@ -9,6 +10,8 @@ namespace semplan {
 namespace {
 
 constexpr double kBallTail = 6.5;  // Standard deviations.
+constexpr double kSlabTail = 3;
+constexpr double kBallSafety = 1e-7;  // Closer calls than this are not left to bounds.
 
 /// The Gaussian along its principal axes, the widest first.
 struct Principal {
@@ -97,12 +100,50 @@ double sum_slices(const Principal& gaussian, double radius) {
   return std::clamp(sum, 0.0, 1.0);
 }
 
+/// Bounds the probability by slabs across the narrowest axis: within each, the ball lies between two cylinders.
+/// Returns a bound that is plainly on one side of `threshold`, if there is one.
+std::optional<double> bound_by_slabs(const Principal& gaussian, double radius, double threshold) {
+  const double sigma = std::sqrt(gaussian.variance[2]);
+  const auto inside = [&](double height) {
+    const double scale = sigma * std::numbers::sqrt2;
+    return (std::erf((height - gaussian.mean[2]) / scale) + std::erf((height + gaussian.mean[2]) / scale)) / 2;
+  };
+  const auto slice = [&](double height) {
+    return height < radius
+               ? disc_probability({gaussian.mean[0], gaussian.mean[1]}, {gaussian.variance[0], 0, gaussian.variance[1]},
+                                  std::sqrt(square(radius) - square(height)))
+               : 0;
+  };
+  for (const int slabs : {1, 8}) {
+    const double first = std::max(gaussian.mean[2] - kSlabTail * sigma, 0.0);
+    const double thickness = (gaussian.mean[2] + kSlabTail * sigma - first) / slabs;
+    double mass = 0;
+    double wider = 1;
+    double lower = 0;
+    double upper = 0;
+    for (int i = 0; i <= slabs; ++i) {
+      const double height = first + i * thickness;
+      const double share = inside(height) - mass;
+      const double narrower = slice(height);
+      lower += share * narrower;
+      upper += share * std::exchange(wider, narrower);
+      mass += share;
+    }
+    upper += (1 - mass) * wider;
+    if (lower > threshold + kBallSafety) return lower;
+    if (upper < threshold - kBallSafety) return upper;
+  }
+  return std::nullopt;
+}
+
 double weigh_ball(Vec3 offset, const Symmetric& covariance, double radius, double threshold) {
   const double margin = radius - norm(offset);
   if (square(margin) > square(kBallTail) * covariance.trace()) return margin > 0 ? 1 : 0;
   const Principal gaussian(offset, covariance);
-  return square(radius) < 400 * gaussian.variance[2] ? sum_ball_series(gaussian, radius, threshold)
-                                                     : sum_slices(gaussian, radius);
+  if (square(radius) < 900 * gaussian.variance[2]) return sum_ball_series(gaussian, radius, threshold);
+  const std::optional<double> bound =
+      std::isnan(threshold) ? std::nullopt : bound_by_slabs(gaussian, radius, threshold);
+  return bound ? *bound : sum_slices(gaussian, radius);
 }
 
 }  // namespace
@@ -112,11 +153,10 @@ double ball_probability(Vec3 offset, const Symmetric& covariance, double radius)
 }
 
 bool ball_probability_reaches(Vec3 offset, const Symmetric& covariance, double radius, double threshold) {
-  constexpr double kSafety = 1e-7;
   // The ball lies in the half-space that faces the mean, and holds a smaller ball round the mean.
   const double margin = radius - norm(offset);
-  if (std::erfc(-margin / std::sqrt(2 * covariance.along(unit(offset)))) / 2 < threshold - kSafety) return false;
-  if (margin > 0 && chi_squared_3(square(margin / covariance.widest()) / 2) > threshold + kSafety) return true;
+  if (std::erfc(-margin / std::sqrt(2 * covariance.along(unit(offset)))) / 2 < threshold - kBallSafety) return false;
+  if (margin > 0 && chi_squared_3(square(margin / covariance.widest()) / 2) > threshold + kBallSafety) return true;
   return weigh_ball(offset, covariance, radius, threshold) >= threshold;
 }
 

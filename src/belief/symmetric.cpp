@@ -27,6 +27,12 @@ struct Factors {
   double third;
 };
 
+Eigen::Matrix3d to_matrix(const Symmetric& m) {
+  Eigen::Matrix3d matrix;
+  matrix << m.xx, m.xy, m.xz, m.xy, m.yy, m.yz, m.xz, m.yz, m.zz;
+  return matrix;
+}
+
 }  // namespace
 
 Symmetric Symmetric::from_rows(std::span<const double> rows) {
@@ -64,8 +70,9 @@ Symmetric Symmetric::inverse_in_space() const {
 
 Symmetric::Eigenvalues Symmetric::eigenvalues_in_space() const {
   if (xy == 0 && xz == 0 && yz == 0) return {std::min({xx, yy, zz}), std::max({xx, yy, zz})};
-  const std::array<double, 3> values = spectrum().values;
-  return {values[2], values[0]};
+  Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver;
+  solver.computeDirect(to_matrix(*this), Eigen::EigenvaluesOnly);
+  return {std::max(solver.eigenvalues()(0), 0.0), solver.eigenvalues()(2)};
 }
 
 Symmetric::Spectrum Symmetric::spectrum() const {
@@ -75,9 +82,7 @@ Symmetric::Spectrum Symmetric::spectrum() const {
     return {{greatest, least, 0}, {lift(major, 0), lift(left_of(major), 0), Vec3(0, 0, 1)}};
   }
   if (*this == isotropic(xx, true)) return {{xx, xx, xx}, {Vec3(1, 0, 0), Vec3(0, 1, 0), Vec3(0, 0, 1)}};
-  Eigen::Matrix3d matrix;
-  matrix << xx, xy, xz, xy, yy, yz, xz, yz, zz;
-  const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver(matrix);
+  const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver(to_matrix(*this));
   Spectrum result{};
   for (int i = 0; i < 3; ++i) {
     const auto axis = solver.eigenvectors().col(2 - i);

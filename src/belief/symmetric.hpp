@@ -70,7 +70,7 @@ struct Symmetric {
   /// The standard deviation along the major axis of a covariance.
   [[nodiscard]] double widest() const { return std::sqrt(eigenvalues().greatest); }
 
-  /// For a positive semi-definite matrix.
+  /// For a positive semi-definite matrix. In space each may be off by 1e-8 of the greatest; `spectrum` is exact.
   [[nodiscard]] Eigenvalues eigenvalues() const {
     if (spatial()) return eigenvalues_in_space();
     const double greatest = (xx + yy) / 2 + std::sqrt(square((xx - yy) / 2) + square(xy));
