@@ -67,6 +67,19 @@ def test_time_moves_by_keys_slider_events_and_play(semplan, page, rescue):
     assert (page.texts("#play"), step_of(page)) == (["Play"], paused)
 
 
+def test_the_trail_and_the_path_ahead_make_up_the_whole_way(semplan, page):
+    task = mission(
+        "F (a0 & F (b0 & F a0))", walls=[box(4, 0, 5, 8)], regions={"a": spot(9, 1), "b": spot(9, 9)}, time_step=0.1
+    )
+    plan = show_plan(semplan, page, task)
+    for step in [0, plan["horizon"] // 2, plan["horizon"]]:
+        page.seek(step)
+        lines = page.run(
+            "return [...document.querySelectorAll('#map :is(.trail, .ahead)')].map(n => n.getTotalLength())"
+        )
+        assert sum(lines) == pytest.approx(plan["distance"], rel=0.005)
+
+
 def test_the_map_zooms_pans_and_picks_a_robot(semplan, page, rescue):
     show_plan(semplan, page, rescue)
     floor = page.find(".floor")

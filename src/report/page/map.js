@@ -4,6 +4,7 @@ import { Labels } from "./labels.js";
 import { courseAt, courses, gap, history, latest, poseAt, replans, scene, valueAt } from "./scene.js";
 
 const MOST_NAMED_ROBOTS = 12;
+const SLACK_PIXELS = 0.4;
 // One shape for each class, so that they need no colours.
 const MARKS = [
   "M-4,0a4,4 0 1 0 8,0a4,4 0 1 0 -8,0",
@@ -25,6 +26,28 @@ const boxPath = ([x, y]) =>
   ]);
 const middleOf = (points) => [0, 1].map((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);
 const heightsOf = (shape) => (shape.heights ? `${shape.heights.map((z) => digits(z)).join("–")} m` : "");
+
+/** Leaves out the points that lie within `slack` of a straight run. Writing and painting them is most of a frame. */
+function thin(points, slack) {
+  const kept = [points[0]];
+  let [runX, runY, reached] = [0, 0, 0];
+  for (let i = 1; i < points.length; i++) {
+    const from = kept[kept.length - 1];
+    const x = points[i][0] - from[0];
+    const y = points[i][1] - from[1];
+    if (reached === 0) {
+      const length = Math.sqrt(x * x + y * y);
+      if (length > slack) [runX, runY, reached] = [x / length, y / length, length];
+    } else if (Math.abs(x * runY - y * runX) > slack || x * runX + y * runY < reached - slack) {
+      kept.push(points[--i]);
+      reached = 0;
+    } else {
+      reached = Math.max(reached, x * runX + y * runY);
+    }
+  }
+  kept.push(points.at(-1));
+  return kept;
+}
 
 /** In the robot's frame. `height` is the robot's above the floor. */
 function footprintOf({ range: reach, halfFov, box, slope }, height) {
@@ -181,14 +204,15 @@ export class MapView {
 
   drawRobots({ time, robot: picked }) {
     const step = Math.floor(time);
+    const line = (points, at) => through(thin(points.concat([at]), SLACK_PIXELS / this.camera.scale));
     for (const [index, nodes] of this.robots.entries()) {
       const robot = scene.robots[index];
       const { at, yaw, height } = poseAt(robot, time);
       const kind = picked < 0 ? "" : picked === index ? "picked" : "faded";
       setAttribute(nodes.lines, "class", kind);
       setAttribute(nodes.token, "class", kind);
-      setAttribute(nodes.trail, "d", through([...robot.path.slice(0, step + 1), at]));
-      setAttribute(nodes.ahead, "d", through([...courseAt(index, step).slice(1).reverse(), at]));
+      setAttribute(nodes.trail, "d", line(robot.path.slice(0, step + 1), at));
+      setAttribute(nodes.ahead, "d", line(courseAt(index, step).slice(1).reverse(), at));
       setAttribute(
         nodes.footprint,
         "d",
