@@ -45,7 +45,6 @@ sanitize:
 
 lint:
 	@tools/install-packages build test python bench lint
-	$(CONFIGURE) -DSEMPLAN_TESTS=ON
 	tools/lint
 
 bench:

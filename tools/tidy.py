@@ -1,4 +1,4 @@
-"""Runs clang-tidy on every source file of the compile commands in build and build/bindings.
+"""Runs clang-tidy on every source file of the compile commands in build/lint.
 
 Most of its time goes on the standard headers, so files are joined into batches that read those once. Two files share
 a batch if they are compiled alike and their private names differ.
@@ -16,6 +16,7 @@ from itertools import pairwise
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+LINT = ROOT / "build" / "lint"
 MOST_LINES = 2500
 DECLARATION = re.compile(r"^(?:(?:class|struct|using) (\w+)|\w[^(=\n]*? (\w+)(?:\(| =|\{))", re.MULTILINE)
 
@@ -36,8 +37,7 @@ def private_names(text: str) -> set[str]:
 
 def make_batches() -> list[Batch]:
     batches: list[Batch] = []
-    listings = [ROOT / folder / "compile_commands.json" for folder in ("build", "build/bindings")]
-    for entry in sorted((e for listing in listings for e in json.loads(listing.read_text())), key=lambda e: e["file"]):
+    for entry in sorted(json.loads((LINT / "compile_commands.json").read_text()), key=lambda e: e["file"]):
         file = Path(entry["file"])
         if ROOT / "build" in file.parents or any(file in batch.files for batch in batches):
             continue
@@ -57,7 +57,7 @@ def make_batches() -> list[Batch]:
 
 
 def tidy(number: int, batch: Batch) -> bool:
-    joined = ROOT / "build" / f"tidy-{number}.cpp"
+    joined = LINT / f"tidy-{number}.cpp"
     joined.write_text("".join(f'#include "{file}"  // NOLINT(bugprone-suspicious-include)\n' for file in batch.files))
     command = ["clang-tidy", "--quiet", str(joined), "--", *batch.flags, "-fno-caret-diagnostics"]
     return subprocess.run(command, check=False).returncode == 0
