@@ -95,7 +95,7 @@ def kept(bench: Bench, noise: str, probability: float, robust: bool) -> str:
         "goal"
     ]
     share = promise["true"] / promise["claims"]
-    return f"{share:.1%}" if share >= probability - 0.002 else f"**{share:.1%}**"
+    return f"{share:.1%}" if share >= probability else f"**{share:.1%}**"
 
 
 def brushes(bench: Bench, noise: str, robust: bool) -> list[str]:

@@ -89,7 +89,10 @@ class Bench:
 
     def run(self, program: str, *arguments: object, timeout: float | None = None) -> Any:
         command = [str(self.build / program), *map(str, arguments)]
-        return json.loads(subprocess.run(command, stdout=subprocess.PIPE, timeout=timeout, check=True).stdout)
+        result = subprocess.run(command, capture_output=True, text=True, timeout=timeout, check=False)
+        if result.returncode != 0:
+            raise RuntimeError(f"{command} failed: {result.stderr}")
+        return json.loads(result.stdout)
 
 
 def median(values: Iterable[float]) -> float:
