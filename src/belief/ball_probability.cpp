@@ -4,14 +4,14 @@
 #include <numbers>
 #include <optional>
 
+#include "belief/axis.hpp"
 #include "belief/disc_probability.hpp"
 
 namespace semplan {
 namespace {
 
-constexpr double kBallTail = 6.5;  // Standard deviations.
-constexpr double kSlabTail = 3;
-constexpr double kBallSafety = 1e-7;  // Closer calls than this are not left to bounds.
+constexpr double kSlabTail = 3;           // Standard deviations.
+constexpr double kLargestForSeries = 30;  // The radius, in narrowest deviations. Far more would underflow its terms.
 
 /// The Gaussian along its principal axes, the widest first.
 struct Principal {
@@ -21,6 +21,12 @@ struct Principal {
       mean[i] = std::abs(dot(spectrum.axes[i], offset));
       variance[i] = std::max(spectrum.values[i], 1e-24 * spectrum.values[0]);
     }
+  }
+
+  [[nodiscard]] Axis narrowest() const { return {mean[2], std::sqrt(variance[2])}; }
+  /// The probability of a disc across the narrowest axis.
+  [[nodiscard]] double across(double radius) const {
+    return disc_probability({mean[0], mean[1]}, {variance[0], 0, variance[1]}, radius);
   }
 
   std::array<double, 3> mean{};
@@ -71,15 +77,15 @@ double sum_ball_series(const Principal& gaussian, double radius, double threshol
 double sum_slices(const Principal& gaussian, double radius) {
   const std::array<double, 3>& mean = gaussian.mean;
   const std::array<double, 3>& variance = gaussian.variance;
-  const Vec2 across{mean[0], mean[1]};
-  const double sigma = std::sqrt(variance[2]);
+  const double aside = norm(Vec2{mean[0], mean[1]});
+  const Axis axis = gaussian.narrowest();
   const auto share = [&](double length) { return std::clamp(length / radius, -1.0, 1.0); };
-  const double first = std::asin(share(mean[2] - kBallTail * sigma));
-  const double last = std::asin(share(mean[2] + kBallTail * sigma));
+  const double first = std::asin(share(axis.mean - kTail * axis.sigma));
+  const double last = std::asin(share(axis.mean + kTail * axis.sigma));
   std::vector<double> cuts{first, last};
   for (const auto& [middle, spread] :
-       {std::pair(norm(across), variance[0]), std::pair(norm(across), variance[1]), std::pair(mean[1], variance[1])}) {
-    for (const double side : {-kBallTail, kBallTail}) {
+       {std::pair(aside, variance[0]), std::pair(aside, variance[1]), std::pair(mean[1], variance[1])}) {
+    for (const double side : {-kTail, kTail}) {
       const double angle = std::acos(std::max(share(middle + side * std::sqrt(spread)), 0.0));
       cuts.insert(cuts.end(), {std::clamp(angle, first, last), std::clamp(-angle, first, last)});
     }
@@ -91,9 +97,7 @@ double sum_slices(const Principal& gaussian, double radius) {
     // The 1 that is added turns the integrator's relative tolerance into an absolute one.
     const auto slice = [&](double along) {
       const Vec2 rim = radius * direction(cuts[i - 1] + along * width);
-      const double density =
-          std::exp(-square((rim.y - mean[2]) / sigma) / 2) * std::numbers::inv_sqrtpi / (sigma * std::numbers::sqrt2);
-      return 1 + width * rim.x * density * disc_probability(across, {variance[0], 0, variance[1]}, rim.x);
+      return 1 + width * rim.x * axis.density(rim.y) * gaussian.across(rim.x);
     };
     sum += boost::math::quadrature::gauss_kronrod<double, 21>::integrate(slice, 0.0, 1.0, 8, 1e-8) - 1;
   }
@@ -103,44 +107,35 @@ double sum_slices(const Principal& gaussian, double radius) {
 /// Bounds the probability by slabs across the narrowest axis: within each, the ball lies between two cylinders.
 /// Returns a bound that is plainly on one side of `threshold`, if there is one.
 std::optional<double> bound_by_slabs(const Principal& gaussian, double radius, double threshold) {
-  const double sigma = std::sqrt(gaussian.variance[2]);
-  const auto inside = [&](double height) {
-    const double scale = sigma * std::numbers::sqrt2;
-    return (std::erf((height - gaussian.mean[2]) / scale) + std::erf((height + gaussian.mean[2]) / scale)) / 2;
-  };
-  const auto slice = [&](double height) {
-    return height < radius
-               ? disc_probability({gaussian.mean[0], gaussian.mean[1]}, {gaussian.variance[0], 0, gaussian.variance[1]},
-                                  std::sqrt(square(radius) - square(height)))
-               : 0;
-  };
+  const Axis axis = gaussian.narrowest();
+  const double first = std::max(axis.mean - kSlabTail * axis.sigma, 0.0);
   for (const int slabs : {1, 8}) {
-    const double first = std::max(gaussian.mean[2] - kSlabTail * sigma, 0.0);
-    const double thickness = (gaussian.mean[2] + kSlabTail * sigma - first) / slabs;
+    const double thickness = (axis.mean + kSlabTail * axis.sigma - first) / slabs;
     double mass = 0;
     double wider = 1;
     double lower = 0;
     double upper = 0;
     for (int i = 0; i <= slabs; ++i) {
       const double height = first + i * thickness;
-      const double share = inside(height) - mass;
-      const double narrower = slice(height);
+      const double share = axis.within(height) - mass;
+      const double narrower = height < radius ? gaussian.across(std::sqrt(square(radius) - square(height))) : 0;
       lower += share * narrower;
       upper += share * std::exchange(wider, narrower);
       mass += share;
     }
     upper += (1 - mass) * wider;
-    if (lower > threshold + kBallSafety) return lower;
-    if (upper < threshold - kBallSafety) return upper;
+    if (lower > threshold + kSafety) return lower;
+    if (upper < threshold - kSafety) return upper;
   }
   return std::nullopt;
 }
 
 double weigh_ball(Vec3 offset, const Symmetric& covariance, double radius, double threshold) {
   const double margin = radius - norm(offset);
-  if (square(margin) > square(kBallTail) * covariance.trace()) return margin > 0 ? 1 : 0;
+  if (square(margin) > square(kTail) * covariance.trace()) return margin > 0 ? 1 : 0;
   const Principal gaussian(offset, covariance);
-  if (square(radius) < 900 * gaussian.variance[2]) return sum_ball_series(gaussian, radius, threshold);
+  if (square(radius) < square(kLargestForSeries) * gaussian.variance[2])
+    return sum_ball_series(gaussian, radius, threshold);
   const std::optional<double> bound =
       std::isnan(threshold) ? std::nullopt : bound_by_slabs(gaussian, radius, threshold);
   return bound ? *bound : sum_slices(gaussian, radius);
@@ -155,8 +150,8 @@ double ball_probability(Vec3 offset, const Symmetric& covariance, double radius)
 bool ball_probability_reaches(Vec3 offset, const Symmetric& covariance, double radius, double threshold) {
   // The ball lies in the half-space that faces the mean, and holds a smaller ball round the mean.
   const double margin = radius - norm(offset);
-  if (std::erfc(-margin / std::sqrt(2 * covariance.along(unit(offset)))) / 2 < threshold - kBallSafety) return false;
-  if (margin > 0 && chi_squared_3(square(margin / covariance.widest()) / 2) > threshold + kBallSafety) return true;
+  if (std::erfc(-margin / std::sqrt(2 * covariance.along(unit(offset)))) / 2 < threshold - kSafety) return false;
+  if (margin > 0 && chi_squared_3(square(margin / covariance.widest()) / 2) > threshold + kSafety) return true;
   return weigh_ball(offset, covariance, radius, threshold) >= threshold;
 }
 

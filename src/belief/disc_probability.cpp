@@ -3,26 +3,10 @@
 #include <boost/math/quadrature/gauss.hpp>
 #include <boost/math/special_functions/erf.hpp>
 
+#include "belief/axis.hpp"
+
 namespace semplan {
 namespace {
-
-constexpr double kTail = 6.5;  // Standard deviations; the mass beyond is 4e-11 on each side.
-constexpr double kSqrt2 = std::numbers::sqrt2;
-
-/// One principal axis of the Gaussian, mirrored so that its mean is not negative.
-struct Axis {
-  double mean;
-  double sigma;
-
-  [[nodiscard]] double below(double x) const { return std::erfc((mean - x) / (sigma * kSqrt2)) / 2; }
-  /// The mass within `half` of the origin.
-  [[nodiscard]] double within(double half) const {
-    return below(half) - (mean + half > kTail * sigma ? 0 : below(-half));
-  }
-  [[nodiscard]] double density(double x) const {
-    return std::exp(-square((x - mean) / sigma) / 2) * std::numbers::inv_sqrtpi / (sigma * kSqrt2);
-  }
-};
 
 struct Axes {
   Axis narrow;
@@ -101,7 +85,6 @@ double disc_probability(Vec2 offset, const Symmetric& covariance, double radius)
 }
 
 bool disc_probability_reaches(Vec2 offset, const Symmetric& covariance, double radius, double threshold) {
-  constexpr double kSafety = 1e-7;  // Closer calls go to the integral, so that both functions always agree.
   const double centre = norm(offset);
   const double margin = radius - centre;
   if (square(margin) > square(kTail) * covariance.trace()) return (margin > 0 ? 1 : 0) >= threshold;

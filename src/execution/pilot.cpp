@@ -154,7 +154,7 @@ void Pilot::steer(const News& news, Decision& decision) {
   Course& course = state_.course;
   const bool on_task = course.purpose == Purpose::Task;
   std::optional<Trouble> trouble = on_task ? review_task(live_, course, news, options_.drift_tolerance) : reconsider();
-  if (on_task && !trouble && news.belief) trouble = review_watch(live_, course, state_.step);
+  if (on_task && !trouble && news.belief) trouble = review_watch(replanner_, course, state_.step);
   if (trouble) {
     const bool exploring = course.purpose == Purpose::Exploration;
     if (replan(*trouble, exploring ? Effort::Quick : Effort::Thorough, decision)) return;

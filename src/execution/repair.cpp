@@ -10,9 +10,7 @@ constexpr std::size_t kLongestWait = 8;  // Steps. After more than this, another
 }  // namespace
 
 std::optional<Course> repair_by_waiting(LiveMission& mission, const Replanner& replanner, const Course& course) {
-  std::vector<Index> stand;
-  for (Index robot = 0; robot < mission.problem.robots.size(); ++robot)
-    stand.push_back(replanner.steering(robot).rest());
+  const std::vector<Index> stand = replanner.standstill();
   if (contains(stand, kNone)) return std::nullopt;
   Course mended{Course::Purpose::Task,
                 Script(kLongestWait, stand),
@@ -31,7 +29,8 @@ std::optional<Course> repair_by_waiting(LiveMission& mission, const Replanner& r
   mended.milestones.insert(mended.milestones.end(),
                            course.milestones.begin() + static_cast<std::ptrdiff_t>(course.taken),
                            course.milestones.end());
-  return rehearse_leniently(mission, mended).accomplishes ? std::optional(std::move(mended)) : std::nullopt;
+  if (!rehearse_leniently(mission, mended, mended.script.size()).accomplishes) return std::nullopt;
+  return mended;
 }
 
 }  // namespace semplan

@@ -25,6 +25,12 @@ void Replanner::begin_step(double deadline, std::uint64_t seed) {
   out_of_time_ = false;
 }
 
+std::vector<Index> Replanner::standstill() const {
+  std::vector<Index> step(mission_.problem.robots.size());
+  for (Index robot = 0; robot < step.size(); ++robot) step[robot] = steering(robot).rest();
+  return step;
+}
+
 Replanner::Attempt Replanner::plan_task(const Request& request) {
   Problem& problem = mission_.problem;
   Monitor& monitor = mission_.monitor;

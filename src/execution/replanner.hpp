@@ -27,6 +27,8 @@ class Replanner {
   void forget_geometry() { charts_.forget_walls(); }
   [[nodiscard]] bool out_of_time() const { return out_of_time_; }
   [[nodiscard]] const Steering& steering(Index robot) const { return charts_.steering(robot); }
+  /// The step in which the whole team waits, with kNone for a robot that cannot.
+  [[nodiscard]] std::vector<Index> standstill() const;
 
   struct Request {
     Script sound;  ///< To begin with, if that pays.

@@ -16,17 +16,12 @@ constexpr double kGoalDeviations = 1;
 // To rehearse all of a long course at every step would take time that grows with the square of its length.
 constexpr std::size_t kLongCourse = 1024;  // Steps.
 constexpr std::size_t kNearFuture = 64;
+constexpr std::size_t kAuditsInAHalving = 64;
+constexpr std::uint64_t kFirstWatchReview = 64;  // The step.
 
-Rehearsal rehearse_leniently(LiveMission& mission, const Course& course, std::size_t steps) {
-  mission.set_margins({course.cautious ? kHazardShare : 1, kGoalDeviations});
-  Rehearsal rehearsal = rehearse(mission, course.rest().first(steps));
-  mission.set_margins({});
-  return rehearsal;
-}
-
-/// Whether a long course is due for a rehearsal of all of it, as it is some 64 times whenever it halves.
-bool is_checkpoint(std::size_t steps_left) {
-  return steps_left >= kLongCourse && steps_left % (std::bit_floor(steps_left) / kNearFuture) == 0;
+/// Whether a long course is due to be rehearsed whole.
+bool is_audit_due(std::size_t steps_left) {
+  return steps_left >= kLongCourse && steps_left % (std::bit_floor(steps_left) / kAuditsInAHalving) == 0;
 }
 
 /// The rest of the course up to the last goal that it still meets, or else half of the way to its danger.
@@ -61,9 +56,9 @@ std::optional<Trouble> review(LiveMission& mission, const Course& course, const 
     return Trouble{"the plan's next goal was not met when it was due", {}, Trouble::Cause::Overdue};
   }
   const std::size_t left = course.rest().size();
-  if (!strayed && !news.belief && !news.walls && left > 0 && !is_checkpoint(left)) return std::nullopt;
+  if (!strayed && !news.belief && !news.walls && left > 0 && !is_audit_due(left)) return std::nullopt;
 
-  const bool whole = left < kLongCourse || is_checkpoint(left) || news.walls;
+  const bool whole = left < kLongCourse || is_audit_due(left) || news.walls;
   const Rehearsal rehearsal = rehearse_leniently(mission, course, whole ? left : kNearFuture);
   if (must_finish && whole ? rehearsal.accomplishes : rehearsal.danger.empty()) return std::nullopt;
   const std::string cause =
@@ -75,20 +70,18 @@ std::optional<Trouble> review(LiveMission& mission, const Course& course, const 
 
 }  // namespace
 
-Rehearsal rehearse_leniently(LiveMission& mission, const Course& course) {
-  return rehearse_leniently(mission, course, course.rest().size());
+Rehearsal rehearse_leniently(LiveMission& mission, const Course& course, std::size_t steps) {
+  mission.set_margins({course.cautious ? kHazardShare : 1, kGoalDeviations});
+  Rehearsal rehearsal = rehearse(mission, course.rest().first(steps));
+  mission.set_margins({});
+  return rehearsal;
 }
 
-std::optional<Trouble> review_watch(const LiveMission& mission, const Course& course, std::uint64_t step) {
-  const auto rest = course.rest();
-  if (step < kNearFuture || !std::has_single_bit(step) || rest.size() < kLongCourse) return std::nullopt;
-  if (!all_of(rest.first(kLongCourse), [&](const auto& primitives) { return primitives == rest[0]; }))
+std::optional<Trouble> review_watch(const Replanner& replanner, const Course& course, std::uint64_t step) {
+  if (step < kFirstWatchReview || !std::has_single_bit(step) || course.rest().size() < kLongCourse) return std::nullopt;
+  const std::vector<Index> stand = replanner.standstill();
+  if (!all_of(course.rest().first(kLongCourse), [&](const auto& primitives) { return primitives == stand; }))
     return std::nullopt;
-  for (Index robot = 0; robot < rest[0].size(); ++robot) {
-    const Dynamics& dynamics = *mission.problem.type_of(robot).dynamics;
-    if (dynamics.move(mission.problem.robots[robot].start, dynamics.controls()[rest[0][robot]]).path.travel() > 0)
-      return std::nullopt;
-  }
   return Trouble{"what has been seen so far may allow a shorter watch", {}};
 }
 

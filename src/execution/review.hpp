@@ -4,6 +4,7 @@
 #include <string>
 
 #include "execution/course.hpp"
+#include "execution/replanner.hpp"
 
 namespace semplan {
 
@@ -29,8 +30,8 @@ struct News {
   Index lost = kNone;
 };
 
-/// Rehearses the rest of the course with the margins that it must keep, and those that it is allowed.
-Rehearsal rehearse_leniently(LiveMission& mission, const Course& course);
+/// Rehearses the next steps of the course with the margins that it must keep, and those that it is allowed.
+Rehearsal rehearse_leniently(LiveMission& mission, const Course& course, std::size_t steps);
 
 /// Whether the robots have strayed, or the rest of the course runs into danger.
 std::optional<Trouble> review_safety(LiveMission& mission, const Course& course, const News& news, double tolerance);
@@ -38,6 +39,6 @@ std::optional<Trouble> review_safety(LiveMission& mission, const Course& course,
 std::optional<Trouble> review_task(LiveMission& mission, const Course& course, const News& news, double tolerance);
 /// Whether the robots are about to stand still for so long that a new plan is worth a try. How many sightings a tight
 /// goal takes depends steeply on a mean that they move. It says so only at steps that are powers of two.
-std::optional<Trouble> review_watch(const LiveMission& mission, const Course& course, std::uint64_t step);
+std::optional<Trouble> review_watch(const Replanner& replanner, const Course& course, std::uint64_t step);
 
 }  // namespace semplan
