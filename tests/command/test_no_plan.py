@@ -16,6 +16,16 @@ KNOWN = {"known": {"localized": "l", "det": 0.01}}
 SEEING = [kind(sensors=[LOCATOR])]
 
 
+def fetch_a_doubtful_tool(**hazard):
+    danger = {"robot": "r0", "near_class": "leak", "within": 1, "probability": 0.01} | hazard
+    return mission(
+        "F n & G !danger",
+        classes=["tool", "leak"],
+        landmarks={"l": {"mean": [5, 5], "sigma": 0.02, "class": {"tool": 0.96}}},
+        predicates={"n": near("l"), "danger": {key: value for key, value in danger.items() if value is not None}},
+    )
+
+
 @pytest.mark.parametrize(
     ("task", "reason"),
     [
@@ -33,6 +43,11 @@ SEEING = [kind(sensors=[LOCATOR])]
         (mission("F known", predicates=KNOWN, **CAGED), "no robot has a sensor to localise 'l'"),
         (mission("F known", predicates=KNOWN, kinds=SEEING, **CAGED), "no robot can get to where it sees 'l'"),
         (mission("F (a & b)", regions=GOAL | {"b": spot(2, 2)}), "robot 'r0' at 'a' and at 'b' at once"),
+        (
+            fetch_a_doubtful_tool(),
+            "'danger' holds wherever 'n' does, since landmark 'l' is a 'leak' with .* 0.04; give",
+        ),
+        (fetch_a_doubtful_tool(near_class=None, near="l", robust=True), "both are about landmark 'l'"),
         (mission("F a & G !a", regions=GOAL), "contradicts itself"),
         (mission("a U b", regions=GOAL | {"b": spot(2, 2)}), "broken at the start.*; move the robots"),
     ],
@@ -41,6 +56,11 @@ def test_an_impossible_mission_is_proved_so_with_its_mend(semplan, task, reason)
     plan = semplan.plan(task, "--iterations", 5000, status=1)
     assert (plan["status"], bool(re.search(reason, plan["reason"]))) == ("infeasible", True), plan["reason"]
     assert plan["stats"]["iterations"] <= 200
+
+
+@pytest.mark.parametrize("mend", [{"probability": 0.05}, {"within": 0.1}])
+def test_either_mend_of_a_hazard_round_the_goal_gives_a_plan(semplan, mend):
+    assert semplan.plan(fetch_a_doubtful_tool(**mend), "--iterations", 5000)["status"] == "solved"
 
 
 def test_a_gap_of_no_width_proves_nothing(semplan):
