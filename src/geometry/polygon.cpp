@@ -26,6 +26,28 @@ bool Polygon::covers(Vec2 p) const {
   return inside || norm2(p - nearest_on_edge(p)) <= square(kTouch);
 }
 
+bool Polygon::encloses(const Polygon& other) const {
+  // With no holes, the other's outline decides. Cut where the outlines meet, each piece is wholly in or wholly out.
+  for (std::size_t i = 0; i < other.size(); ++i) {
+    const Vec2 a = other.vertex(i);
+    const Vec2 b = other.vertex(i + 1);
+    std::vector<double> cuts{0, 1};
+    const auto cut = [&](double t) { cuts.push_back(std::clamp(t, 0.0, 1.0)); };
+    for (std::size_t j = 0; j < size(); ++j) {
+      const Vec2 c = vertex(j);
+      const Vec2 d = vertex(j + 1);
+      if (distance2_between_segments(a, b, c, d) > square(kTouch)) continue;
+      for (const Vec2 end : {c, d}) cut(dot(end - a, b - a) / norm2(b - a));
+      if (const double slant = cross(b - a, d - c); slant != 0) cut(cross(c - a, d - c) / slant);
+    }
+    std::sort(cuts.begin(), cuts.end());
+    for (std::size_t k = 1; k < cuts.size(); ++k) {
+      if (!covers(lerp(a, b, (cuts[k - 1] + cuts[k]) / 2))) return false;
+    }
+  }
+  return true;
+}
+
 Vec2 Polygon::nearest_on_edge(Vec2 p) const {
   Vec2 nearest = vertices_.back();
   for (std::size_t i = 0; i < size(); ++i) {

@@ -23,6 +23,8 @@ class Polygon {
 
   /// Whether p lies inside or on the edge.
   [[nodiscard]] bool covers(Vec2 p) const;
+  /// Whether it covers every point of the other.
+  [[nodiscard]] bool encloses(const Polygon& other) const;
   [[nodiscard]] Vec2 nearest_on_edge(Vec2 p) const;
 
  private:

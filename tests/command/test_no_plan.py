@@ -26,6 +26,16 @@ def fetch_a_doubtful_tool(**hazard):
     )
 
 
+def past_a_pole(goal, within=0.1, fence=None):
+    """The region a and the landmark of n are 0.8 m from the pole."""
+    return mission(
+        f"F {goal} & G !danger & G !fence",
+        regions=GOAL | {"fence": fence or spot(1, 9)},
+        landmarks={"l": {"mean": [8, 5], "sigma": 0.02}, "pole": {"mean": [8.8, 5], "sigma": 0.1}},
+        predicates={"n": near("l"), "danger": near("pole", within, 0.05)},
+    )
+
+
 @pytest.mark.parametrize(
     ("task", "reason"),
     [
@@ -47,7 +57,13 @@ def fetch_a_doubtful_tool(**hazard):
             fetch_a_doubtful_tool(),
             "'danger' holds wherever 'n' does, since landmark 'l' is a 'leak' with .* 0.04; give",
         ),
-        (fetch_a_doubtful_tool(near_class=None, near="l", robust=True), "both are about landmark 'l'"),
+        (fetch_a_doubtful_tool(near_class=None, near="l", robust=True), "since landmark 'l' is that near; give"),
+        (past_a_pole("a", within=2), "'danger' holds wherever 'a' does, since landmark 'pole' is that near"),
+        (past_a_pole("n", within=2), "'danger' holds wherever 'n' does, since landmark 'pole' is that near"),
+        (past_a_pole("n", fence=spot(8, 5, 1)), "'fence' holds wherever 'n' does, since its region covers"),
+        (past_a_pole("a", fence=box(7.6, 4.6, 10, 10)), "'fence' holds wherever 'a' does"),
+        (past_a_pole("a", fence=GOAL["a"]), "just one of .*, but they are the same place"),
+        (past_a_pole("a", within=2) | {"endless": True}, "'danger' holds wherever 'a' does"),
         (mission("F a & G !a", regions=GOAL), "contradicts itself"),
         (mission("a U b", regions=GOAL | {"b": spot(2, 2)}), "broken at the start.*; move the robots"),
     ],
@@ -61,6 +77,52 @@ def test_an_impossible_mission_is_proved_so_with_its_mend(semplan, task, reason)
 @pytest.mark.parametrize("mend", [{"probability": 0.05}, {"within": 0.1}])
 def test_either_mend_of_a_hazard_round_the_goal_gives_a_plan(semplan, mend):
     assert semplan.plan(fetch_a_doubtful_tool(**mend), "--iterations", 5000)["status"] == "solved"
+
+
+@pytest.mark.parametrize("goal", ["a", "n"])
+@pytest.mark.parametrize("cover", [{"within": 0.8}, {"fence": box(7.9, 4, 10, 6)}])
+def test_a_goal_that_is_partly_in_a_hazard_is_not_called_impossible(semplan, goal, cover):
+    task = past_a_pole(goal, **cover)
+    assert semplan.plan(task, "--iterations", 1, "--planner", "uniform", status=1)["status"] == "not_found"
+    assert semplan.plan(task, "--iterations", 5000, "--first")["status"] == "solved"
+
+
+def test_a_goal_that_two_hazards_cover_between_them_names_both(semplan):
+    task = past_a_pole("a", within=1, fence=box(7, 4, 8.2, 6))
+    plan = semplan.plan(task, "--iterations", 300, status=1)
+    assert plan["status"] == "not_found"
+    assert re.search("no way to 'a', which may lie in (?=.*danger)(?=.*fence).*; make", plan["reason"]), plan["reason"]
+
+
+def test_a_hazard_is_not_counted_on_where_sightings_would_shrink_it(semplan):
+    task = past_a_pole("a", within=0.3)
+    task["landmarks"]["pole"]["sigma"] = 0.5
+    task["predicates"]["danger"]["probability"] = 0.001
+    task["robot_types"]["k0"] = kind(sensors=[LOCATOR | {"range": 5}])
+    assert semplan.plan(task, "--iterations", 5000, "--first")["status"] == "solved"
+
+
+def test_a_goal_in_a_forbidden_region_agrees_with_shapely(semplan):
+    """Corners on a coarse grid make outlines that touch and share edges."""
+    from shapely.geometry import Polygon
+
+    rng = random.Random(1)
+
+    def outline(corners):
+        while not Polygon(ring := [[rng.randint(4, 8), rng.randint(4, 8)] for _ in range(corners)]).is_valid:
+            pass
+        return ring
+
+    tried = {True: 0, False: 0}
+    while min(tried.values()) < 20:
+        goal, fence = outline(3), outline(7)
+        covered = Polygon(fence).covers(Polygon(goal))
+        if tried[covered] == 20 or not Polygon(fence).covers(Polygon(goal).centroid):
+            continue
+        tried[covered] += 1
+        task = mission("F a & G !fence", regions={"a": goal, "fence": fence})
+        status = semplan.plan(task, "--iterations", 1, "--planner", "uniform", status=1)["status"]
+        assert (status == "infeasible") == covered, (goal, fence)
 
 
 def test_a_gap_of_no_width_proves_nothing(semplan):

@@ -127,6 +127,7 @@ TEST(Planner, SaysWhatStoodInTheWayWhenTheBudgetRunsOut) {
   EXPECT_EQ(result.status, Status::not_found);
   EXPECT_EQ(result.stats.iterations, 500);
   EXPECT_THAT(result.reason, HasSubstr("500 iterations; robot 'a' found no way to 'found' at landmark 'l1'"));
+  EXPECT_THAT(result.reason, HasSubstr("that keeps out of 'docked'"));
 }
 
 TEST(Planner, ATaskThatHoldsAtTheStartNeedsNoStep) {

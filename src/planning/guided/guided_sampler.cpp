@@ -9,6 +9,7 @@
 #include "planning/guided/fleet.hpp"
 #include "planning/guided/interlude.hpp"
 #include "planning/guided/leg.hpp"
+#include "planning/guided/no_way.hpp"
 #include "support/text.hpp"
 
 namespace semplan {
@@ -257,8 +258,8 @@ class GuidedSampler final : public Sampler {
     if (errand->sites.empty() && errand->duties.empty()) setbacks_.record(errand->key(), survival);
     if (snag.unseen != kNone) {
       stuck_ = fmt::format("no robot can see landmark {} well enough", quote(problem.landmarks[snag.unseen].name));
-    } else if (!errand->sites.empty()) {
-      stuck_ = fmt::format("robot {} found no way to {}", name, search().task.describe(errand->sites[0]));
+    } else if (!errand->sites.empty() && !polishing()) {
+      stuck_ = explain_no_way(search().task, robot, errand->sites[0], {survival, stage.trigger});
     }
   }
 
