@@ -17,7 +17,7 @@ std::string explain_no_way(const Task& task, Index robot, Index site, std::vecto
       const Zone& zone = task.zones[task.atoms[node.atom].zone];
       if (zone.predicate.starts_with('\1')) continue;  // The planner's own, not the user's.
       const auto overlaps = [&](Index other) { return may_overlap(task.sites[site], task.sites[other]); };
-      add_once(any_of(zone.sites, overlaps) ? covering : elsewhere, zone.predicate);
+      add_once(any_of(zone.sites, overlaps) ? covering : elsewhere, quote(zone.predicate));
     }
   }
   std::string reason =
