@@ -4,6 +4,7 @@ project(semplan VERSION 0.1.0 LANGUAGES CXX)
 option(SEMPLAN_TESTS "Build the tests" OFF)
 option(SEMPLAN_PYTHON_MODULE "Build the Python module" OFF)
 option(SEMPLAN_WERROR "Treat warnings as errors" OFF)
+option(SEMPLAN_UNITY "Compile each folder as one unit, which is faster from scratch" ON)
 set(SEMPLAN_SANITIZERS "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -38,6 +39,8 @@ if(SEMPLAN_SANITIZERS)
   add_link_options(-fsanitize=${SEMPLAN_SANITIZERS})
 endif()
 
+include(cmake/unity.cmake)
+
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
 file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.cpp)
 list(REMOVE_ITEM library_sources ${cli_sources})
@@ -49,6 +52,7 @@ set_source_files_properties(embedded.cpp PROPERTIES COMPILE_OPTIONS -Wno-overlen
 
 add_library(semplan STATIC ${library_sources} embedded.cpp)
 add_library(semplan::semplan ALIAS semplan)
+semplan_compile_by_folder(semplan)
 set_target_properties(semplan PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 target_compile_features(semplan PUBLIC cxx_std_20)
 target_include_directories(semplan PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE src)
@@ -56,6 +60,7 @@ target_link_libraries(semplan PRIVATE Boost::headers Eigen3::Eigen fmt::fmt nloh
                                       PkgConfig::STB PkgConfig::YAML Threads::Threads)
 
 add_executable(semplan_cli ${cli_sources})
+semplan_compile_by_folder(semplan_cli)
 set_target_properties(semplan_cli PROPERTIES OUTPUT_NAME semplan)
 target_compile_definitions(semplan_cli PRIVATE SEMPLAN_VERSION="${PROJECT_VERSION}")
 target_include_directories(semplan_cli PRIVATE src)

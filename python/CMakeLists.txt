@@ -5,6 +5,7 @@ find_package(nanobind CONFIG REQUIRED)
 
 file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cpp)
 nanobind_add_module(semplan_python NB_SUPPRESS_WARNINGS ${binding_sources})
+semplan_compile_by_folder(semplan_python)
 set_target_properties(semplan_python PROPERTIES OUTPUT_NAME _core)
 target_compile_definitions(semplan_python PRIVATE SEMPLAN_VERSION="${PROJECT_VERSION}")
 target_include_directories(semplan_python PRIVATE ../src)

@@ -9,6 +9,7 @@ target_link_libraries(semplan_fuzz_targets PUBLIC semplan)
 
 file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cpp)
 add_executable(semplan_tests ${unit_sources})
+semplan_compile_by_folder(semplan_tests)
 target_include_directories(semplan_tests PRIVATE ../src)
 target_compile_definitions(semplan_tests PRIVATE SEMPLAN_STORED="${CMAKE_CURRENT_SOURCE_DIR}/stored")
 target_compile_options(semplan_tests PRIVATE -O1)

@@ -14,13 +14,13 @@ namespace {
 
 constexpr std::array<std::string_view, 3> kPlanners{"guided", "paper", "uniform"};
 
-struct Numbers {
+struct Shaped {
   std::vector<std::size_t> shape;
   std::vector<double> values;
 };
 
 /// Nothing unless the value already holds doubles, row after row.
-std::optional<Numbers> read_buffer(nb::handle value) {
+std::optional<Shaped> read_buffer(nb::handle value) {
   Py_buffer view;
   if (PyObject_CheckBuffer(value.ptr()) == 0) return std::nullopt;
   if (PyObject_GetBuffer(value.ptr(), &view, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT) != 0) {
@@ -29,13 +29,13 @@ std::optional<Numbers> read_buffer(nb::handle value) {
   }
   const std::unique_ptr<Py_buffer, void (*)(Py_buffer*)> release(&view, PyBuffer_Release);
   if (view.format == nullptr || std::string_view(view.format) != "d") return std::nullopt;
-  Numbers numbers{{view.shape, view.shape + view.ndim}, std::vector<double>(view.len / sizeof(double))};
+  Shaped numbers{{view.shape, view.shape + view.ndim}, std::vector<double>(view.len / sizeof(double))};
   if (view.len > 0) std::memcpy(numbers.values.data(), view.buf, view.len);
   return numbers;
 }
 
-Numbers read_numbers(nb::handle value, const std::string& name) {
-  if (std::optional<Numbers> numbers = read_buffer(value)) return std::move(*numbers);
+Shaped read_numbers(nb::handle value, const std::string& name) {
+  if (std::optional<Shaped> numbers = read_buffer(value)) return std::move(*numbers);
   try {
     const nb::object array = nb::module_::import_("numpy").attr("asarray")(value);
     return read_buffer(array.attr("astype")("float64", "C", "same_kind")).value();
@@ -45,7 +45,7 @@ Numbers read_numbers(nb::handle value, const std::string& name) {
   refuse(value, name, "an array of real numbers, with rows of one length");
 }
 
-[[noreturn]] void refuse_shape(const Numbers& numbers, const std::string& name, std::string_view wanted) {
+[[noreturn]] void refuse_shape(const Shaped& numbers, const std::string& name, std::string_view wanted) {
   throw InputError(fmt::format("{}: found an array of shape ({}{}); give {}", name, fmt::join(numbers.shape, ", "),
                                numbers.shape.size() == 1 ? "," : "", wanted));
 }
@@ -92,20 +92,20 @@ nb::object to_python(Phase phase) { return to_word(to_string(phase)); }
 nb::object to_python(Planner planner) { return to_word(kPlanners.at(static_cast<std::size_t>(planner))); }
 
 void read_into(std::vector<double>& numbers, nb::handle value, const std::string& name) {
-  Numbers found = read_numbers(value, name);
+  Shaped found = read_numbers(value, name);
   if (found.shape.size() != 1) refuse_shape(found, name, "one row of numbers, of shape (n,)");
   numbers = std::move(found.values);
 }
 
 void read_into(Outline& outline, nb::handle value, const std::string& name) {
-  const Numbers found = read_numbers(value, name);
+  const Shaped found = read_numbers(value, name);
   if (found.shape.size() != 2 || found.shape[1] != 2)
     refuse_shape(found, name, "a row for each corner, of shape (n, 2)");
   for (std::size_t i = 0; i < found.values.size(); i += 2) outline.push_back({found.values[i], found.values[i + 1]});
 }
 
 void read_into(Square& matrix, nb::handle value, const std::string& name) {
-  Numbers found = read_numbers(value, name);
+  Shaped found = read_numbers(value, name);
   if (found.shape.size() != 2 || found.shape[0] != found.shape[1])
     refuse_shape(found, name, "a square matrix, of shape (n, n)");
   matrix.values = std::move(found.values);

@@ -11,7 +11,7 @@ namespace {
 
 // A plan is made with wider margins from hazards than these, and none at goals, so that it outlasts small changes.
 // A mean will yet move by about its standard deviation, and to chase less than that would be to chase noise.
-constexpr double kHazardShare = 0.06;
+constexpr double kLenientHazardShare = 0.06;
 constexpr double kGoalDeviations = 1;
 // To rehearse all of a long course at every step would take time that grows with the square of its length.
 constexpr std::size_t kLongCourse = 1024;  // Steps.
@@ -71,7 +71,7 @@ std::optional<Trouble> review(LiveMission& mission, const Course& course, const 
 }  // namespace
 
 Rehearsal rehearse_leniently(LiveMission& mission, const Course& course, std::size_t steps) {
-  mission.set_margins({course.cautious ? kHazardShare : 1, kGoalDeviations});
+  mission.set_margins({course.cautious ? kLenientHazardShare : 1, kGoalDeviations});
   Rehearsal rehearsal = rehearse(mission, course.rest().first(steps));
   mission.set_margins({});
   return rehearsal;

@@ -58,7 +58,7 @@ namespace {
 
 using nlohmann::json;
 
-std::string text_of(const json& value) { return value.dump(-1, ' ', false, json::error_handler_t::replace); }
+std::string dumped(const json& value) { return value.dump(-1, ' ', false, json::error_handler_t::replace); }
 
 /// FNV-1a.
 std::string digest(std::string_view text) {
@@ -79,7 +79,7 @@ json outline_of(const Problem& problem) {
     const RobotType& type = problem.types[robot.type];
     outline["robots"].push_back({robot.name, type.dynamics->controls().size(), type.sensors.size()});
   }
-  return json::parse(text_of(outline));
+  return json::parse(dumped(outline));
 }
 
 [[noreturn]] void refuse(const std::string& message) { throw InputError("checkpoint: " + message); }
@@ -93,7 +93,7 @@ json parse_checkpoint(std::string_view text) {
   if (!file.is_object() || !file.contains("state"))
     refuse("it is cut short, or is not one; give the whole text that save() returned");
   if (file["format"] != 1) refuse("this release reads format 1 only; upgrade semplan");
-  if (file["checksum"] != digest(text_of(file["state"]))) refuse("it has been damaged or edited; use an intact one");
+  if (file["checksum"] != digest(dumped(file["state"]))) refuse("it has been damaged or edited; use an intact one");
   return file;
 }
 
@@ -105,10 +105,10 @@ std::string Executive::save() const {
   for (double* limit : {&snapshot.options.deadline, &snapshot.options.drift_tolerance})
     *limit = std::min(*limit, std::numeric_limits<double>::max());
   const json state = snapshot;
-  return text_of({{"format", 1},
-                  {"mission", outline_of(Problem::of(pilot_->mission()))},
-                  {"checksum", digest(text_of(state))},
-                  {"state", state}}) +
+  return dumped({{"format", 1},
+                 {"mission", outline_of(Problem::of(pilot_->mission()))},
+                 {"checksum", digest(dumped(state))},
+                 {"state", state}}) +
          "\n";
 }
 

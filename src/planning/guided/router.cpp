@@ -3,7 +3,7 @@
 namespace semplan {
 namespace {
 
-constexpr std::size_t kMostStops = 100'000;
+constexpr std::size_t kMostRoutedStops = 100'000;
 constexpr std::uint64_t kMostWork = 40'000'000;
 constexpr double kShareOfCrossingPerGoal = 0.3;
 constexpr double kFewGoals = 3;
@@ -36,7 +36,7 @@ Route Router::find(Index node, const Settings& settings) {
   const std::uint64_t start = search_.budget.work();
   for (bool open = true; open && search_.budget.work() - start <= (best_ == kNone ? kMostWork : settings.work);) {
     open = false;
-    for (std::size_t depth = 0; depth < layers_.size() && stops_.size() < kMostStops; ++depth) {
+    for (std::size_t depth = 0; depth < layers_.size() && stops_.size() < kMostRoutedStops; ++depth) {
       const double bound = best_ == kNone ? kInfinity : stops_[best_].cost;
       while (!layers_[depth].empty() && stops_[layers_[depth].top().second].cost >= bound) layers_[depth].pop();
       if (layers_[depth].empty()) continue;
