@@ -1,9 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <vector>
 
-#include <memory>
 #include "geometry/buckets.hpp"
 #include "geometry/polygon.hpp"
 #include "geometry/space.hpp"

@@ -2,16 +2,23 @@
 
 #include <fmt/compile.h>
 
+#include <algorithm>
+#include <array>
 #include <nlohmann/json.hpp>
 
 namespace semplan {
 namespace {
 
 void append_number(double number, std::string& out) {
-  const std::size_t start = out.size();
-  fmt::format_to(std::back_inserter(out), FMT_COMPILE("{}"), number + 0.0);  // Adding 0 turns -0 into 0.
-  const std::size_t exponent = out.find('e', start);
-  if (exponent != std::string::npos && out.find('.', start) == std::string::npos) out.insert(exponent, ".0");
+  std::array<char, 32> buffer{};
+  char* const end = fmt::format_to(buffer.data(), FMT_COMPILE("{}"), number + 0.0);  // Adding 0 turns -0 into 0.
+  const std::string_view text(buffer.data(), end);
+  const std::size_t exponent = text.find('e');
+  if (exponent == std::string_view::npos || text.find('.') != std::string_view::npos) {
+    out += text;
+  } else {
+    out.append(text.substr(0, exponent)).append(".0").append(text.substr(exponent));
+  }
 }
 
 void append_table(const Table& table, std::string& out) {
@@ -30,6 +37,8 @@ void append_table(const Table& table, std::string& out) {
 }  // namespace
 
 std::string json_string(const std::string& text) {
+  const auto is_plain = [](char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\'; };
+  if (std::ranges::all_of(text, is_plain)) return '"' + text + '"';
   return nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
 }
 

@@ -1,10 +1,10 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <variant>
 #include <vector>
 
-#include <memory>
 #include "belief/odds.hpp"
 #include "logic/formula.hpp"
 #include "semplan/extensions.hpp"

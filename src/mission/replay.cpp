@@ -54,12 +54,6 @@ std::vector<const Track*> match_tracks(const Problem& problem, const std::vector
   return tracks;
 }
 
-std::vector<std::vector<Control>> sorted_controls(const Problem& problem) {
-  std::vector<std::vector<Control>> allowed;
-  for (const RobotType& type : problem.types) sort_unique(allowed.emplace_back(type.dynamics->controls()));
-  return allowed;
-}
-
 bool is_among(const std::vector<Control>& sorted, Control control) {
   const auto from = [&](auto first, Control bound) { return std::lower_bound(first, sorted.end(), bound); };
   auto group = from(sorted.begin(), {control[0] - kControlTolerance, -kInfinity, 0});
@@ -85,9 +79,9 @@ struct Tally {
 };
 
 /// Returns the poses that the controls lead to.
-std::vector<Pose> drive(const Problem& problem, Index robot, const Track& track, const std::vector<Control>& allowed,
-                        bool among_obstacles, Tally& tally) {
+std::vector<Pose> drive(const Problem& problem, Index robot, const Track& track, bool among_obstacles, Tally& tally) {
   const RobotType& type = problem.type_of(robot);
+  const std::vector<Control>& allowed = type.dynamics->sorted_controls();
   std::vector<Pose> path{problem.robots[robot].start};
   path.reserve(track.states.rows());
   for (std::size_t t = 0;; ++t) {
@@ -169,14 +163,12 @@ void judge(const Problem& problem, const Plan& plan, const ReplaySettings& setti
                                 : "the plan has a loop, but the mission is not endless");
   if (plan.loop_start >= plan.horizon) throw Fault("the loop has no steps; loop_start must be below the horizon");
   const std::vector<const Track*> tracks = match_tracks(problem, plan.tracks, plan.horizon);
-  const std::vector<std::vector<Control>> allowed = sorted_controls(problem);
 
   const unsigned threads = tracks.size() * plan.horizon < kStepsWorthThreads ? 1 : settings.threads;
   std::vector<std::vector<Pose>> paths(tracks.size());
   std::vector<Tally> tallies(tracks.size());
-  parallel_for(tracks.size(), threads, [&](std::size_t i) {
-    paths[i] = drive(problem, static_cast<Index>(i), *tracks[i], allowed[problem.robots[i].type], true, tallies[i]);
-  });
+  parallel_for(tracks.size(), threads,
+               [&](std::size_t i) { paths[i] = drive(problem, static_cast<Index>(i), *tracks[i], true, tallies[i]); });
   for (const Tally& tally : tallies) {
     verdict.distance += tally.distance;
     verdict.cost += tally.tolls;
@@ -205,12 +197,11 @@ Verdict replay(const Problem& problem, const Plan& plan, const ReplaySettings& s
 }
 
 std::vector<std::vector<Pose>> retrace(const Problem& problem, const std::vector<Track>& tracks, std::size_t horizon) {
-  const std::vector<std::vector<Control>> allowed = sorted_controls(problem);
   std::vector<std::vector<Pose>> paths;
   Tally tally;
   for (const Track* track : match_tracks(problem, tracks, horizon)) {
     const Index robot = count_of(paths);
-    paths.push_back(drive(problem, robot, *track, allowed[problem.robots[robot].type], false, tally));
+    paths.push_back(drive(problem, robot, *track, false, tally));
   }
   return paths;
 }

@@ -42,6 +42,11 @@ Dynamics::Dynamics(std::vector<Control> controls, std::vector<double> speeds, do
   sort_unique(step_lengths_);
 }
 
+const std::vector<Control>& Dynamics::sorted_controls() const {
+  std::call_once(sorting_, [&] { sort_unique(sorted_controls_ = controls_); });
+  return sorted_controls_;
+}
+
 DiffDrive::DiffDrive(const std::vector<double>& speeds, const std::vector<double>& turn_rates, double time_step)
     : Dynamics(every_pair(speeds, turn_rates), speeds, time_step), time_step_(time_step) {}
 

@@ -1,9 +1,10 @@
 #pragma once
 
 #include <array>
+#include <memory>
+#include <mutex>
 #include <vector>
 
-#include <memory>
 #include "geometry/space.hpp"
 #include "semplan/extensions.hpp"
 
@@ -30,6 +31,8 @@ class Dynamics {
 
   /// A primitive is an index into these.
   [[nodiscard]] const std::vector<Control>& controls() const { return controls_; }
+  /// The same in ascending order, each once.
+  [[nodiscard]] const std::vector<Control>& sorted_controls() const;
 
   /// The numbers in a control.
   [[nodiscard]] std::size_t width() const { return width_; }
@@ -47,6 +50,8 @@ class Dynamics {
   std::vector<Control> controls_;
   std::vector<double> step_lengths_;
   std::size_t width_;
+  mutable std::once_flag sorting_;
+  mutable std::vector<Control> sorted_controls_;
 };
 
 /// For each step, one primitive for each robot.

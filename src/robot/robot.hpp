@@ -38,6 +38,7 @@ struct RobotType {
     Symmetric gain;
     const Vec3 offset = landmark.mean - pose.point();
     for (const Sensor& sensor : sensors) {
+      if (norm2(offset.xy()) > square(sensor.range + kTouch)) continue;
       if (sensor.kind == Sensor::Kind::Range &&
           norm2(offset) < square(std::min(landmark.standoff, kMostStandoff * sensor.range)))
         continue;
@@ -45,10 +46,7 @@ struct RobotType {
           norm(offset.xy()) + std::min(landmark.standoff, kMostStandoff * sensor.sure_range()) >
               -offset.z * sensor.down_slope)
         continue;
-      if (norm2(offset.xy()) <= square(sensor.range + kTouch) &&
-          sensor.sees(workspace, pose, landmark.mean, landmark.radius)) {
-        gain += sensor.information(pose, landmark.mean);
-      }
+      if (sensor.sees(workspace, pose, landmark.mean, landmark.radius)) gain += sensor.information(pose, landmark.mean);
     }
     return gain;
   }

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 
-#include <memory>
 #include "belief/landmark.hpp"
 #include "belief/reading.hpp"
 #include "geometry/workspace.hpp"

@@ -32,10 +32,13 @@ void Chronicler::note(std::size_t step, const Pilot& pilot, const Observation& o
   chronicle.columns = coverage.columns();
   chronicle.rows = coverage.rows();
   explored_.resize(coverage.looks.size());
-  for (Index cell = 0; cell < explored_.size(); ++cell) {
-    if (!coverage.is_searched(cell) || explored_[cell]) continue;
-    explored_[cell] = true;
-    entry.explored.push_back(cell);
+  if (looks_ != coverage.looks) {
+    looks_ = coverage.looks;
+    for (Index cell = 0; cell < looks_.size(); ++cell) {
+      if (explored_[cell] != 0 || !coverage.is_searched(cell)) continue;
+      explored_[cell] = 1;
+      entry.explored.push_back(cell);
+    }
   }
 
   if (std::exchange(courses_, pilot.courses()) != pilot.courses()) {

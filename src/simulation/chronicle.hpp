@@ -44,7 +44,8 @@ class Chronicler {
   void note_belief(const Pilot& pilot, Chronicle::Entry& entry);
 
   std::map<std::string, Landmark> known_;
-  std::vector<bool> explored_;
+  std::vector<std::uint8_t> looks_;
+  std::vector<std::uint8_t> explored_;
   std::size_t courses_ = 0;
 };
 
