@@ -93,7 +93,8 @@ bool Csv::read_record() {
 bool Csv::next() {
   const auto is_blank = [](const std::string& cell) { return cell.empty(); };
   while (read_record()) {
-    if (all_of(cells_, is_blank) || cells_ == header_ || (cells_.size() == 1 && cells_[0].starts_with('#'))) continue;
+    const bool comment_or_fence = cells_.size() == 1 && (cells_[0].starts_with('#') || cells_[0] == "```");
+    if (all_of(cells_, is_blank) || cells_ == header_ || comment_or_fence) continue;
     if (cells_.size() > header_.size() &&
         !std::all_of(cells_.begin() + static_cast<std::ptrdiff_t>(header_.size()), cells_.end(), is_blank)) {
       fail(fmt::format("the row has {} cells and the header {}; put cells that hold a {} in quotes", cells_.size(),

@@ -37,8 +37,8 @@ void warn_of_weak_logic(const Field& root, Problem& problem) {
     problem.warnings.push_back(
         entries[index]
             .at("probability")
-            .locate(fmt::format("{} is only ever negated, which still allows almost a {:g}% chance of being that near; "
-                                "give a hazard a small probability, such as 0.05",
+            .locate(fmt::format("{} is only ever negated, which still lets the chance of being that near rise to "
+                                "almost {:g}%; give a hazard a small probability, such as 0.05",
                                 quote(entries[index].key()), 100 * near->probability)));
   }
 }

@@ -68,7 +68,7 @@ def test_what_came_with_a_paste_is_named(semplan, rescue, change, cause):
         ("a -> b -> c", r"it is read as 'a -> \(b -> c\)'"),
         ("G F a", "only means that 'a' holds at the end"),
         ("F b & F G a", "only means that 'a' holds at the end"),
-        ("G !pole", "predicates.pole.probability: .* almost a 80% chance"),
+        ("G !pole", "predicates.pole.probability: .* rise to almost 80%"),
         ("(a & b | c) & (a | (b & c)) & (a U b) U c & (!pole U a) & F pole", None),
     ],
 )
@@ -97,6 +97,7 @@ def test_init_writes_a_mission_that_plans_and_runs_and_never_overwrites(semplan)
         ),
         "id\tx\ty\tcov_xx\tcov_xy\tcov_yy\tp_pole\r\nbin\t1.5\t2\t0.0625\t0\t6.25E-02\t0.9\r\n".encode("utf-16"),
         b'sep=,\n"name","x","y","sigma_x","sigma_y","p_person"\n"bin","1,5",2,.25,0.25,10%\n',
+        b"```csv\nname,x,y,sigma,class,confidence\nbin,1.5,2,0.25,pole,0.9\n```\n",
     ],
 )
 def test_a_spreadsheet_gives_landmarks(semplan, sheet):
