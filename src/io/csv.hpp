@@ -24,7 +24,7 @@ class Csv {
   std::optional<std::size_t> claim(const std::string& title);
   void warn_of_unclaimed(std::vector<std::string>& warnings) const;
 
-  /// Moves to the next row that is not blank. False at the end.
+  /// Moves to the next row, past blank lines, comments, a code fence and repeats of the header. False at the end.
   bool next();
   /// Empty if there is no such column.
   [[nodiscard]] std::string_view text(std::optional<std::size_t> column) const;

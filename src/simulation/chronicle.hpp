@@ -44,7 +44,7 @@ class Chronicler {
   void note_belief(const Pilot& pilot, Chronicle::Entry& entry);
 
   std::map<std::string, Landmark> known_;
-  std::vector<std::uint8_t> looks_;
+  std::vector<std::uint8_t> looks_;  ///< The coverage as last seen, to skip the scan while it stands still.
   std::vector<std::uint8_t> explored_;
   std::size_t courses_ = 0;
 };

@@ -80,6 +80,11 @@ def test_a_doubtful_formula_is_warned_about(semplan, task, warning):
     assert re.search(warning, printed) if warning else printed == ""
 
 
+def test_check_echoes_the_task_fully_bracketed(semplan):
+    file = semplan.write(mission("a || b && c -> a U b U c", regions={name: spot(5, 5) for name in "abc"}))
+    assert "  task: (a | (b & c)) -> (a U (b U c))\n" in semplan("check", file).stdout
+
+
 def test_init_writes_a_mission_that_plans_and_runs_and_never_overwrites(semplan):
     semplan("init")
     assert semplan("check", "mission.yaml").stderr == ""

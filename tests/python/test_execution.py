@@ -179,3 +179,21 @@ def test_three_dimensions(examples):
     assert max(np.ptp(states[:, 2]) for states in run.states.values()) > 0
     assert repr(semplan.World(mission).landmarks) == repr(pickle.loads(pickle.dumps(run)).true_landmarks)
     assert mission.replace({"landmarks": run.landmarks}).landmarks[0].mean.tolist() == run.landmarks[0].mean.tolist()
+
+
+def test_robust_predicates(examples):
+    mission = semplan.Mission.load(examples / "any_noise.yaml")
+    plan = semplan.plan(mission, first=True)
+    assert semplan.check(mission, plan)
+    # A plan that leans on the Gaussian integral falls short of Chebyshev's bound.
+    gaussian = mission.replace({"predicates.at_valve.robust": False})
+    assert not semplan.check(mission, semplan.plan(gaussian, first=True))
+    assert semplan.simulate(mission, deadline=math.inf).status == "accomplished"
+
+
+def test_class_predicates_are_met_by_a_run_and_not_by_a_plan(examples):
+    mission = semplan.Mission.load(examples / "inspection.yaml")
+    assert semplan.plan(mission, first=True).status == "infeasible"
+    run = semplan.simulate(mission, deadline=math.inf)
+    assert run.status == "accomplished"
+    assert "known" in semplan.to_html(mission, run)
