@@ -28,6 +28,21 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
   return row.back();
 }
 
+/// The parts between underscores, sorted.
+std::vector<std::string_view> words_of(std::string_view name) {
+  std::vector<std::string_view> words;
+  for (std::size_t start = 0; start <= name.size(); start += words.back().size() + 1)
+    words.push_back(name.substr(start, name.find('_', start) - start));
+  std::sort(words.begin(), words.end());
+  return words;
+}
+
+/// Words in another order count as one slip.
+std::size_t slips(std::string_view a, std::string_view b) {
+  const std::size_t edits = edit_distance(a, b);
+  return edits > 1 && a.size() == b.size() && words_of(a) == words_of(b) ? 1 : edits;
+}
+
 }  // namespace
 
 std::string printable(std::string_view text) {
@@ -82,7 +97,8 @@ std::string suggest(std::string_view name, const std::vector<std::string>& known
   const std::string* nearest = nullptr;
   std::size_t least = 2 + name.size() / 4;
   for (const std::string& candidate : known) {
-    const std::size_t distance = edit_distance(name.substr(0, kLongestQuote), candidate.substr(0, kLongestQuote));
+    const std::size_t distance =
+        slips(name.substr(0, kLongestQuote), std::string_view(candidate).substr(0, kLongestQuote));
     if (distance < least) {
       least = distance;
       nearest = &candidate;

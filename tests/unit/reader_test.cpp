@@ -24,6 +24,7 @@ TEST(MissionReader, NamesThePlaceAndTheCause) {
   const std::vector<Malformed> cases{
       {"format: 1", "format: 2", ":1: format:", "upgrade"},
       {"time_step: 1", "timestep: 1", ":2: timestep:", "did you mean 'time_step'?"},
+      {"time_step: 1", "step_time: 1", ":2: step_time:", "did you mean 'time_step'?"},
       {"time_step: 1", "time_step: 0", ":2: time_step:", "above 0"},
       {"time_step: 1", "time_step: .nan", ":2: time_step:", "finite number"},
       {"time_step: 1", "time_step: 0,5", ":2: time_step:", "decimal point"},
