@@ -23,8 +23,14 @@ constexpr std::uint64_t kCircuitWork = 100'000'000;
 // What one search may spend, at first. Both grow with every round of failures.
 constexpr std::uint64_t kFirstIterations = 100;
 constexpr std::uint64_t kFirstWork = 100'000;  // For each robot and each predicate that the task wants.
-constexpr std::uint64_t kLapPolishing = 30;
-constexpr int kDefaultImprovements = 4;
+// The default effort tries light rounds first, and goes on to thorough ones only if those pay.
+constexpr std::uint64_t kLightRounds = 2;
+constexpr std::uint64_t kDefaultRounds = 5;
+constexpr double kGainThatPays = 0.02;
+// Iterations that polish one part of a plan.
+constexpr std::uint64_t kThoroughPolishing = 30;
+constexpr std::uint64_t kLightPolishing = 12;
+constexpr std::uint64_t kMinorPolishing = 3;  // In a light round, for the part that counts less.
 constexpr int kMostUnrollings = 6;
 constexpr std::size_t kStepsFurtherOn = 4;
 constexpr double kLapsThatCount = 10;  // In choosing between plans.
@@ -68,7 +74,7 @@ class Patrol {
     Budget allowance = budget_.share(kCircuitWork);
     const std::vector<Circuit> circuits = find_circuits(letters_.terms, task_, kMostCircuits, allowance);
     charts_.emplace(part_, budget_);
-    int improvements = 0;
+    std::uint64_t improving_rounds = 0;
     for (std::uint64_t round = 0; !is_spent(); ++round) {
       patience_ = solved() ? 1 : 1 + round * round;
       for (std::size_t i = 0; i < circuits.size() && !is_spent(); ++i) {
@@ -79,7 +85,10 @@ class Patrol {
       }
       if (circuits.empty() && is_hopeless()) return;
       if (circuits.empty()) break;
-      if (solved() && !options_.time_limit && !options_.iterations && ++improvements > kDefaultImprovements) return;
+      if (!solved() || has_limit()) continue;
+      // Other circuits get their turn only in every fourth round.
+      const bool worth_more = is_thorough() || circuits.size() > 1;
+      if (++improving_rounds > (worth_more ? kDefaultRounds : kLightRounds)) return;
     }
     give_up(Status::not_found, failure(fmt::format("{} iterations", iterations_)));
   }
@@ -139,7 +148,11 @@ class Patrol {
     const Verdict verdict = replay(mission_, plan, {options_.threads, false});
     obstacle_ = "the replay rejected the last loop: " + verdict.fault;
     if (!verdict.valid) return false;
-    if (!solved()) first_seconds_ = budget_.seconds();
+    if (!solved()) {
+      first_seconds_ = budget_.seconds();
+      first_score_ = score;
+    }
+    lap_counts_more_ = score > 2 * prefix_cost;
     best_ = std::move(plan);
     best_score_ = score;
     best_circuit_ = circuit;
@@ -206,7 +219,7 @@ class Patrol {
                                   options_.iterations.value_or(kNoLimit) - iterations_);
     options.on_progress = [&](const Progress& /*progress*/) { return report(); };
     Outcome outcome = solve(part_, options,
-                            {&*charts_, std::move(hint), kLapPolishing,
+                            {&*charts_, std::move(hint), polishing(),
                              patience_ * kFirstWork * (part_.robots.size() + letters_.roles({task}).wanted.size())});
     iterations_ += std::max<std::uint64_t>(outcome.plan.stats.iterations, 1);
     if (cancelled_ || outcome.out_of_time) throw Stopped(cancelled_);
@@ -215,6 +228,13 @@ class Patrol {
     return std::nullopt;
   }
 
+  [[nodiscard]] std::uint64_t polishing() const {
+    if (is_thorough()) return kThoroughPolishing;
+    return part_.underway == lap_counts_more_ ? kLightPolishing : kMinorPolishing;
+  }
+
+  [[nodiscard]] bool has_limit() const { return options_.time_limit || options_.iterations; }
+  [[nodiscard]] bool is_thorough() const { return has_limit() || best_score_ < (1 - kGainThatPays) * first_score_; }
   [[nodiscard]] bool solved() const { return best_.status == Status::solved; }
   [[nodiscard]] bool is_spent() const { return iterations_ >= options_.iterations.value_or(kNoLimit); }
   [[nodiscard]] std::string failure(const std::string& limit) const {
@@ -254,7 +274,9 @@ class Patrol {
   double next_report_ = 0;
   std::string obstacle_;
   Plan best_;
+  double first_score_ = kInfinity;
   double best_score_ = kInfinity;
+  bool lap_counts_more_ = false;  ///< Than the prefix, in the best score.
   std::size_t best_circuit_ = 0;
   double first_seconds_ = 0;
 };

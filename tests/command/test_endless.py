@@ -75,6 +75,19 @@ def test_a_patrol_comes_back_to_each_place_in_every_lap(semplan):
     assert sum(before != after for before, after in pairwise(seen)) >= 40
 
 
+@pytest.mark.parametrize("name", ["rover", "settle", "errand_then_patrol"])
+def test_the_default_effort_improves_on_the_first_loop(semplan, name):
+    def over_ten_laps(plan):
+        steps = np.hypot(*np.diff(plan["robots"]["r0"]["states"], axis=0)[:, :2].T) + 0.1
+        return steps[: plan["loop_start"]].sum() + 10 * steps[plan["loop_start"] :].sum()
+
+    first, default = (
+        sum(over_ten_laps(semplan.plan(LOOPS[name], "--seed", seed, *flags)) for seed in range(3))
+        for flags in (["--first"], [])
+    )
+    assert default < first
+
+
 def test_five_drones_patrol_the_city(semplan, examples):
     plan = semplan.plan(examples / "patrol.yaml", "--iterations", 200, "--threads", 1)
     assert semplan.plan(examples / "patrol.yaml", "--iterations", 200, "--threads", 2)["robots"] == plan["robots"]
