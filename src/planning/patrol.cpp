@@ -85,7 +85,7 @@ class Patrol {
       }
       if (circuits.empty() && is_hopeless()) return;
       if (circuits.empty()) break;
-      if (!solved() || has_limit()) continue;
+      if (!solved() || has_limit(options_)) continue;
       // Other circuits get their turn only in every fourth round.
       const bool worth_more = is_thorough() || circuits.size() > 1;
       if (++improving_rounds > (worth_more ? kDefaultRounds : kLightRounds)) return;
@@ -233,8 +233,9 @@ class Patrol {
     return part_.underway == lap_counts_more_ ? kLightPolishing : kMinorPolishing;
   }
 
-  [[nodiscard]] bool has_limit() const { return options_.time_limit || options_.iterations; }
-  [[nodiscard]] bool is_thorough() const { return has_limit() || best_score_ < (1 - kGainThatPays) * first_score_; }
+  [[nodiscard]] bool is_thorough() const {
+    return has_limit(options_) || best_score_ < (1 - kGainThatPays) * first_score_;
+  }
   [[nodiscard]] bool solved() const { return best_.status == Status::solved; }
   [[nodiscard]] bool is_spent() const { return iterations_ >= options_.iterations.value_or(kNoLimit); }
   [[nodiscard]] std::string failure(const std::string& limit) const {

@@ -97,7 +97,7 @@ class Run {
   [[nodiscard]] bool is_good_enough() const {
     if (options_.first || search_->tree.best_cost() <= lower_bound_ * (1 + 1e-9)) return true;
     if (sequel_.polishing) return iterations_ - first_plan_->iterations >= *sequel_.polishing;
-    if (options_.time_limit || options_.iterations) return false;
+    if (has_limit(options_)) return false;
     return iterations_ - first_plan_->iterations >= kImprovingIterations ||
            budget_.work() - first_plan_->work >= std::max(kImprovingWork, first_plan_->work);
   }
@@ -112,7 +112,7 @@ class Run {
     }
     const std::optional<std::string> reason = problem_.underway ? std::nullopt : find_obstruction(*search_, true);
     if (reason) suspicion_ = "unless a robot slips through a gap of no width, " + *reason;
-    if (!reason || options_.time_limit || options_.iterations) return false;
+    if (!reason || has_limit(options_)) return false;
     give_up(Status::not_found, suspicion_);
     return true;
   }

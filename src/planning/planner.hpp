@@ -27,6 +27,8 @@ struct Outcome {
 /// Throws InputError for an option out of range.
 void validate(const PlanOptions& options);
 double seconds_allowed(const PlanOptions& options);
+/// Whether the user's limit on time or iterations takes the place of the default effort.
+inline bool has_limit(const PlanOptions& options) { return options.time_limit || options.iterations; }
 
 /// For a finite task.
 Outcome solve(const Problem& problem, const PlanOptions& options, const Sequel& sequel = {});
